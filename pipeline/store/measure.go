@@ -1,0 +1,48 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"hash"
+	"io"
+	"os"
+	"sync"
+)
+
+var copyBuffers = sync.Pool{New: func() any { return new([1 << 16]byte) }}
+
+// Measure hashes and counts what r holds.
+func Measure(r io.Reader) (Object, error) {
+	buffer, _ := copyBuffers.Get().(*[1 << 16]byte)
+	defer copyBuffers.Put(buffer)
+	m := newMeter()
+	// The wrapper hides File.WriteTo, which would allocate a buffer of its own.
+	_, err := io.CopyBuffer(m, struct{ io.Reader }{r}, buffer[:])
+	return m.object(), err
+}
+
+// MeasureFile hashes and counts a file.
+func MeasureFile(path string) (Object, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return Object{}, err
+	}
+	defer file.Close()
+	return Measure(file)
+}
+
+type meter struct {
+	sum  hash.Hash
+	size int64
+}
+
+func newMeter() *meter { return &meter{sum: sha256.New()} }
+
+func (m *meter) Write(p []byte) (int, error) {
+	m.size += int64(len(p))
+	return m.sum.Write(p)
+}
+
+func (m *meter) object() Object {
+	return Object{Digest(hex.EncodeToString(m.sum.Sum(nil))), m.size}
+}
