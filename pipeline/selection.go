@@ -17,16 +17,20 @@ type selection struct {
 
 // choose gives the named columns in the order asked, then those of the role.
 func (input Input) choose(columns []ColumnInfo) []int {
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.Name
+	}
 	positions := []int{}
 	for _, name := range input.Columns {
-		i := slices.IndexFunc(columns, func(c ColumnInfo) bool { return c.Name == name })
-		if i >= 0 && !slices.Contains(positions, i) {
+		if i := table.Match(names, name); i >= 0 && !slices.Contains(positions, i) {
 			positions = append(positions, i)
 		}
 	}
+	named := len(positions)
 	all := len(input.Columns) == 0 && input.Role == ""
 	for i, c := range columns {
-		if all || input.Role != "" && c.Role == input.Role && !slices.Contains(input.Columns, c.Name) {
+		if all || input.Role != "" && c.Role == input.Role && !slices.Contains(positions[:named], i) {
 			positions = append(positions, i)
 		}
 	}

@@ -5,6 +5,8 @@ package table
 import (
 	"fmt"
 	"maps"
+	"slices"
+	"strings"
 )
 
 // Table is a set of columns of equal length.
@@ -50,6 +52,23 @@ func (t *Table) Column(name string) *Column {
 		}
 	}
 	return nil
+}
+
+// Find is Column for a name that a user typed: failing an exact match, it takes
+// the first in another letter case.
+func (t *Table) Find(name string) *Column {
+	if i := Match(t.Names(), name); i >= 0 {
+		return t.Columns[i]
+	}
+	return nil
+}
+
+// Match returns the position of the name that Find would choose, or -1.
+func Match(names []string, name string) int {
+	if i := slices.Index(names, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
 }
 
 // Names lists the columns in order.

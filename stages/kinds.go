@@ -1,0 +1,12 @@
+// Package stages lists the kinds of stage. Each has a package of its own below.
+package stages
+
+import (
+	"understory/stages/stage"
+)
+
+// Kinds returns every kind that a workflow may use.
+func Kinds() []stage.Kind {
+	return []stage.Kind{
+	}
+}
