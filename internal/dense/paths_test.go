@@ -1,0 +1,5 @@
+package dense
+
+import "testing"
+
+func onEveryPath(t *testing.T, test func(*testing.T)) { test(t) }
