@@ -7,6 +7,15 @@ type Chart struct {
 	Rules  []Rule
 }
 
+// Panels are low charts, one under another, that share a legend.
+type Panels []Panel
+
+// A Panel is one of several charts.
+type Panel struct {
+	Title string
+	Chart Chart
+}
+
 // An Axis is one direction of a chart.
 type Axis struct {
 	Label    string  // the quantity and its unit, such as "distance (m)"
@@ -92,4 +101,13 @@ type Node struct {
 	Label    string  // a leaf's name, or a fork's support
 	Length   float64 // of the branch to its parent
 	Children []Node
+}
+
+// A Graph shows what feeds what, from the top down. Each box comes after its inputs.
+type Graph []Box
+
+// A Box is one step of a graph.
+type Box struct {
+	Name, Note string
+	Inputs     []int // indices of earlier boxes
 }

@@ -41,13 +41,15 @@ type Figure struct {
 	Plot    Plot
 }
 
-// A Plot is a Map, Chart, Bars, Histogram, Heatmap or Tree. A plot names no colours: they follow from the order of its
-// series or classes, so that class i looks the same in every figure. NaN marks a missing value, which is left blank.
+// A Plot is a Map, Chart, Panels, Bars, Histogram, Heatmap, Tree or Graph. It names no colours: they follow from the order
+// of its series or classes, so that class i looks the same in every figure. NaN marks a missing value, left blank.
 type Plot interface{ plot() }
 
 func (Map) plot()       {}
 func (Chart) plot()     {}
+func (Panels) plot()    {}
 func (Bars) plot()      {}
 func (Histogram) plot() {}
 func (Heatmap) plot()   {}
 func (Tree) plot()      {}
+func (Graph) plot()     {}
