@@ -1,0 +1,52 @@
+package regeneration
+
+import (
+	"slices"
+
+	"understory/models/regeneration/internal/kernel"
+)
+
+// Kernel names a family of dispersal kernels.
+type Kernel string
+
+// The kernels. The last four have a shape as well as a scale.
+const (
+	Gaussian         = Kernel(kernel.Gaussian)
+	Exponential      = Kernel(kernel.Exponential)
+	ExponentialPower = Kernel(kernel.Power)
+	TwoDT            = Kernel(kernel.TwoDT)
+	Weibull          = Kernel(kernel.Weibull)
+	LogNormal        = Kernel(kernel.LogNormal)
+)
+
+func (k Kernel) known() bool { return slices.Contains(kernel.Families, kernel.Family(k)) }
+
+// Selfing says how often a mother is also the father.
+type Selfing string
+
+// The rules for selfing.
+const (
+	SelfingKernel Selfing = "kernel" // she is one more pollen donor, at distance zero
+	SelfingNone   Selfing = "none"
+	SelfingFree   Selfing = "free" // at a rate of its own
+)
+
+// Link turns the linear predictor into survival.
+type Link string
+
+// The links.
+const (
+	LogLink      Link = "log"
+	LogisticLink Link = "logistic"
+)
+
+// Sex says which gametes an adult makes.
+type Sex uint8
+
+// The sexes. An adult of unknown sex is female or male in the stand's ratio.
+const (
+	Hermaphrodite Sex = iota
+	Female
+	Male
+	UnknownSex
+)
