@@ -1,4 +1,9 @@
+//go:build !amd64 || purego
+
 package dense
+
+// Kernel names the instructions in use.
+func Kernel() string { return "portable" }
 
 func stripWidth(int) int { return portableWidth }
 

@@ -7,7 +7,10 @@ import "math"
 const portableWidth = 4
 
 // leastExponent is the argument below which exp gives zero.
-const leastExponent = -708
+const leastExponent = -1021.5 * math.Ln2
+
+// leastPivot is the least normal number, whose reciprocal is still finite.
+const leastPivot = 0x1p-1022
 
 func dotPortable(x, y []float64) float64 {
 	y = y[:len(x)]
@@ -90,7 +93,7 @@ func factorCornerPortable(a []float64, stride, n int) bool {
 		for k := range i {
 			axpyPortable(-a[k*stride+i], a[k*stride:][i:n], row)
 		}
-		if !(row[0] > 0 && row[0] <= math.MaxFloat64) {
+		if !(row[0] >= leastPivot && row[0] <= math.MaxFloat64) {
 			return false
 		}
 		Scale(1/math.Sqrt(row[0]), row)

@@ -88,7 +88,7 @@ func MulLowerTransposed(l Matrix, x []float64) {
 }
 
 // Exp sets dst[i] to exp(x[i]), within two units in the last place; dst may be
-// x. Below exp(−708) it gives zero, since subnormal numbers slow what follows.
+// x. Below about exp(−708) it gives zero, since subnormal numbers slow what follows.
 func Exp(dst, x []float64) {
 	require(len(dst) == len(x))
 	exp(dst, x)
