@@ -13,7 +13,7 @@ func BenchmarkFactor(b *testing.B) {
 		run := func(name string, flops int, from Matrix, work func()) {
 			b.Run(fmt.Sprint(name, n), func(b *testing.B) {
 				for b.Loop() {
-					a.CopyFrom(from)
+					copy(a.Data, from.Data)
 					work()
 				}
 				b.ReportMetric(float64(flops*b.N)/float64(b.Elapsed()), "Gflop/s")

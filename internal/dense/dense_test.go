@@ -26,7 +26,7 @@ func (m maker) matrix(rows, cols int) Matrix {
 	return a
 }
 
-func (m maker) vector(n int) []float64 { return m.matrix(1, n).Row(0) }
+func (m maker) vector(n int) []float64 { return m.matrix(1, n).Data[:n] }
 
 // factor returns a well-conditioned L with NaN above the diagonal, and the same with zeros there.
 func (m maker) factor(n int) (guarded, full Matrix) {

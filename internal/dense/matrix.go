@@ -21,14 +21,14 @@ func From(rows, cols int, data []float64) Matrix {
 	return Matrix{rows, cols, cols, data[:rows*cols]}
 }
 
-// At returns element (i, j).
-func (m Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
+// At returns element (i, j). The small methods take a pointer because copying a Matrix costs more than they do.
+func (m *Matrix) At(i, j int) float64 { return m.Data[i*m.Stride+j] }
 
 // Set stores element (i, j).
-func (m Matrix) Set(i, j int, value float64) { m.Data[i*m.Stride+j] = value }
+func (m *Matrix) Set(i, j int, value float64) { m.Data[i*m.Stride+j] = value }
 
 // Row returns row i, sharing its storage.
-func (m Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
+func (m *Matrix) Row(i int) []float64 { return m.Data[i*m.Stride:][:m.Cols] }
 
 // Block views the rows×cols block whose first element is (i, j).
 func (m Matrix) Block(i, j, rows, cols int) Matrix {
@@ -83,13 +83,13 @@ func Transpose(dst, src Matrix) {
 }
 
 // sound reports whether every element lies within Data; the assembly relies on it.
-func (m Matrix) sound() bool {
+func (m *Matrix) sound() bool {
 	return m.Rows == 0 || m.Cols == 0 ||
 		m.Rows > 0 && m.Cols > 0 && m.Stride >= m.Cols && (m.Rows-1)*m.Stride+m.Cols <= len(m.Data)
 }
 
 // order returns the side of a square matrix.
-func (m Matrix) order() int {
+func (m *Matrix) order() int {
 	require(m.Rows == m.Cols && m.sound())
 	return m.Rows
 }

@@ -14,8 +14,8 @@ type operand struct {
 	at, down, across int
 }
 
-func (m Matrix) plain() operand      { return operand{m.Data, 0, m.Stride, 1} }
-func (m Matrix) transposed() operand { return operand{m.Data, 0, 1, m.Stride} }
+func (m *Matrix) plain() operand      { return operand{m.Data, 0, m.Stride, 1} }
+func (m *Matrix) transposed() operand { return operand{m.Data, 0, 1, m.Stride} }
 
 // from returns the operand whose first element is (i, j) of a.
 func (a operand) from(i, j int) operand {
