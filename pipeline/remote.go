@@ -40,9 +40,9 @@ func (r *run) executeRemotely(ctx context.Context, job *Job, outcome *Outcome) e
 	return err
 }
 
-// fileSystemLag is how long a network file system may hide a file that another
+// FileSystemLag is how long a network file system may hide a file that another
 // host wrote: NFS caches a folder's listing for up to a minute.
-const fileSystemLag = 70 * time.Second
+const FileSystemLag = 70 * time.Second
 
 // awaitRecord loads a record that another host has reported as written.
 func awaitRecord(ctx context.Context, s *store.Store, key store.Key) (*Record, error) {
@@ -51,7 +51,7 @@ func awaitRecord(ctx context.Context, s *store.Store, key store.Key) (*Record, e
 		if record != nil {
 			return record, nil
 		}
-		if time.Since(began) > fileSystemLag {
+		if time.Since(began) > FileSystemLag {
 			return nil, fmt.Errorf("result %.12s is not in the cache %s, which every host must share (%v)", key, s.Dir(), damage)
 		}
 		select {

@@ -50,3 +50,6 @@ func ignoreMissing(err error) error {
 	}
 	return err
 }
+
+// IsLock reports whether the file holds no data, but only served as a lock.
+func (f File) IsLock() bool { return f.Shelf == locks }

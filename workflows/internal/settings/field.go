@@ -1,0 +1,69 @@
+package settings
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+)
+
+// field is one key of a settings struct.
+type field struct {
+	key   string
+	index []int
+	typ   reflect.Type
+	tag   reflect.StructTag
+}
+
+// fieldsOf lists a struct's keys, those of embedded structs among them.
+func fieldsOf(t reflect.Type) []field {
+	var fields []field
+	for f := range t.Fields() {
+		key, _, _ := strings.Cut(f.Tag.Get("json"), ",")
+		if key != "" && key != "-" {
+			fields = append(fields, field{key, f.Index, f.Type, f.Tag})
+		} else if f.Anonymous && f.Type.Kind() == reflect.Struct {
+			for _, inner := range fieldsOf(f.Type) {
+				inner.index = slices.Concat(f.Index, inner.index)
+				fields = append(fields, inner)
+			}
+		}
+	}
+	return fields
+}
+
+func (f field) has(flag string) bool {
+	_, ok := f.tag.Lookup(flag)
+	return ok
+}
+
+func choicesOf(tag reflect.StructTag) []string {
+	if list := tag.Get("choices"); list != "" {
+		return strings.Split(list, ",")
+	}
+	return nil
+}
+
+// bound is a tag that limits a number.
+type bound struct {
+	tag, phrase, schemaKey string
+	holds                  func(value, limit float64) bool
+}
+
+var bounds = []bound{
+	{"min", "at least", "minimum", func(v, limit float64) bool { return v >= limit }},
+	{"above", "above", "exclusiveMinimum", func(v, limit float64) bool { return v > limit }},
+	{"max", "at most", "maximum", func(v, limit float64) bool { return v <= limit }},
+	{"below", "below", "exclusiveMaximum", func(v, limit float64) bool { return v < limit }},
+}
+
+// fresh returns an addressable value of type t that holds its defaults.
+func fresh(t reflect.Type) reflect.Value {
+	pointer := reflect.New(t)
+	if defaulter, ok := pointer.Interface().(interface{ SetDefaults() }); ok {
+		defaulter.SetDefaults()
+	}
+	return pointer.Elem()
+}
+
+// valueOf returns the settable value behind a pointer.
+func valueOf[T any](pointer *T) reflect.Value { return reflect.ValueOf(pointer).Elem() }

@@ -1,0 +1,59 @@
+package settings
+
+import (
+	"slices"
+
+	"understory/internal/fault"
+	"understory/internal/geom"
+	"understory/stages/stage"
+)
+
+const windowForms = "write [xmin, ymin, xmax, ymax], {circle: [x, y, radius]}, the name of a polygon file, or a list of those"
+
+func (d *Decoder) window(n *Node, target *stage.Window, key string) error {
+	window, err := d.shape(n, key)
+	if err != nil {
+		return err
+	}
+	if err := window.Validate(); err != nil {
+		if mistake := fault.As(err); mistake != nil {
+			return fault.New("%s: %s", key, mistake.Problem).At(n.Place).Fix("%s", mistake.Remedy)
+		}
+		return fault.New("%s: %v", key, err).At(n.Place).Fix(windowForms)
+	}
+	target.Window = window
+	return nil
+}
+
+func (d *Decoder) shape(n *Node, key string) (geom.Window, error) {
+	switch {
+	case n.Shape == Mapping:
+		var disc struct {
+			Circle [3]float64 `json:"circle" required:"" doc:"The centre's x and y, and the radius."`
+		}
+		err := d.Decode(n, &disc)
+		return geom.Disc(geom.Point{X: disc.Circle[0], Y: disc.Circle[1]}, disc.Circle[2]), err
+	case n.Shape == Scalar:
+		path, err := d.path(n, key)
+		if err != nil {
+			return geom.Window{}, err
+		}
+		return geom.Window{}, fault.New("cannot read a polygon from %s", path).At(n.Place).Fix("give a rectangle or a circle")
+	case len(n.Items) == 0 || slices.ContainsFunc(n.Items, isNumber):
+		var box [4]float64
+		if err := d.list(n, valueOf(&box), field{key: key}); err != nil {
+			return geom.Window{}, fault.As(err).Fix(windowForms)
+		}
+		return geom.Rect(box[0], box[1], box[2], box[3]), nil
+	}
+	parts := make([]geom.Window, len(n.Items))
+	for i, item := range n.Items {
+		var err error
+		if parts[i], err = d.shape(item, key); err != nil {
+			return geom.Window{}, err
+		}
+	}
+	return geom.Union(parts...), nil
+}
+
+func isNumber(n *Node) bool { return setNumber(valueOf(new(float64)), n.Text, "") }
