@@ -119,7 +119,7 @@ func collect(members [][]int32, root func(int32) int32) []block {
 // values screen far ones less well, so it takes more.
 func Neighbours(kernel Kernel) int {
 	if kernel == Rough {
-		return 10
+		return 12
 	}
 	return 20
 }
