@@ -7,6 +7,5 @@ import (
 
 // Kinds returns every kind that a workflow may use.
 func Kinds() []stage.Kind {
-	return []stage.Kind{
-	}
+	return []stage.Kind{}
 }
