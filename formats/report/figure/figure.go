@@ -101,10 +101,11 @@ func asSVG(b block) ([]byte, error) {
 	if _, err := canvas.WriteTo(&whole); err != nil {
 		return nil, err
 	}
-	// Labels are escaped, so these patterns match only the library's own markup. Its prolog cannot stand in a page,
-	// its images are PNG, and its one font is rarely installed, though Arial and Helvetica have the same widths.
+	// Labels are escaped, so these patterns match only the library's own markup. Its prolog cannot stand in a page;
+	// its images are PNG, and must fill their boxes; and its one font is rarely installed, though Arial and Helvetica
+	// have the same widths.
 	body := whole.Bytes()[bytes.Index(whole.Bytes(), []byte("<g ")):]
-	body = bytes.ReplaceAll(body, []byte(`"data:image/jpg;`), []byte(`"data:image/png;`))
+	body = bytes.ReplaceAll(body, []byte(`xlink:href="data:image/jpg;`), []byte(`preserveAspectRatio="none" xlink:href="data:image/png;`))
 	body = bytes.ReplaceAll(body, []byte(`"font-family:Liberation Sans;font-variant:normal;`), []byte(`"`))
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" `+
 		`width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g" font-family="Liberation Sans,Arial,Helvetica,sans-serif" `+

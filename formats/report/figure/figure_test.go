@@ -112,6 +112,9 @@ func TestBarsAreAsTallAsTheirShares(t *testing.T) {
 	if ratio := float64(upper.Dy()) / float64(lower.Dy()); math.Abs(ratio-3) > 0.1 || upper.Min.Y > lower.Min.Y {
 		t.Errorf("shares of 1 and 3 are drawn as %v and %v", lower, upper)
 	}
+	if !bytes.Contains(picture.SVG, []byte(`preserveAspectRatio="none"`)) {
+		t.Error("the SVG's image would keep its own shape rather than fit the axes")
+	}
 }
 
 func TestHistogramCountsEveryValueOnce(t *testing.T) {

@@ -25,7 +25,7 @@ type Chapter struct {
 	Stage string
 	report.Section
 	Verdicts   []Verdict // one for each finding
-	Warnings   []Warning
+	Warnings   []Verdict // doubts about the whole stage
 	Parameters report.Table
 	Checks     []report.Figure // of the fitting rather than of the science
 }
@@ -46,12 +46,6 @@ const (
 	Careful
 	Failed
 )
-
-// A Warning is a doubt about a whole stage.
-type Warning struct {
-	Text, Remedy string
-	Level        Level
-}
 
 // A File is part of the rendered report. Its name uses forward slashes.
 type File struct {
@@ -76,15 +70,16 @@ func Render(ctx context.Context, doc Document) ([]File, error) {
 	}
 	var figures gallery
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"style":      func() template.CSS { return template.CSS(style) }, //nolint:gosec // our own embedded file
-		"draw":       func(stage string, f report.Figure) (shown, error) { return figures.add(ctx, stage, f) },
-		"capital":    capital,
-		"sentence":   sentence,
-		"paragraphs": func(s string) []string { return strings.Split(strings.TrimSpace(s), "\n\n") },
-		"numeric":    numeric,
-		"references": references,
-		"overall":    overall,
-		"worst":      worst,
+		"style":       func() template.CSS { return template.CSS(style) }, //nolint:gosec // our own embedded file
+		"draw":        func(stage string, f report.Figure) (shown, error) { return figures.add(ctx, stage, f) },
+		"capital":     capital,
+		"sentence":    sentence,
+		"paragraphs":  func(s string) []string { return strings.Split(strings.TrimSpace(s), "\n\n") },
+		"numeric":     numeric,
+		"references":  references,
+		"overall":     overall,
+		"worst":       worst,
+		"illustrated": illustrated,
 	}).Parse(layout)
 	if err != nil {
 		return nil, err
@@ -96,13 +91,15 @@ func Render(ctx context.Context, doc Document) ([]File, error) {
 	return append([]File{{"report.html", bytes.ToValidUTF8(html.Bytes(), []byte("\ufffd"))}}, figures.files...), nil
 }
 
+// illustrated reports whether a chapter has more than findings and methods, and so needs a section of its own.
+func illustrated(c Chapter) bool {
+	return len(c.Figures)+len(c.Tables)+len(c.Parameters.Rows)+len(c.Checks) > 0
+}
+
 func worst(c Chapter) Level {
 	level := Unchecked
-	for _, v := range c.Verdicts {
+	for _, v := range slices.Concat(c.Verdicts, c.Warnings) {
 		level = max(level, v.Level)
-	}
-	for _, w := range c.Warnings {
-		level = max(level, w.Level)
 	}
 	return level
 }

@@ -50,7 +50,7 @@ func TestUsersTextStaysTextAndEveryFigureIsDrawn(t *testing.T) {
 
 func TestOverallVerdictIsTheWorst(t *testing.T) {
 	good := Chapter{Stage: "soil", Verdicts: []Verdict{{Level: Passed}}}
-	warned := Chapter{Stage: "fit", Verdicts: good.Verdicts, Warnings: []Warning{{Level: Careful}}}
+	warned := Chapter{Stage: "fit", Verdicts: good.Verdicts, Warnings: []Verdict{{Level: Careful}}}
 	bad := Chapter{Stage: "clusters", Verdicts: []Verdict{{Level: Failed}, {Level: Passed}}}
 	for want, chapters := range map[Level][]Chapter{Unchecked: {{}}, Passed: {good, {}}, Careful: {good, warned}, Failed: {good, bad, warned}} {
 		if got := overall(chapters); got.Level != want || strings.Contains(got.Reason, "soil") {

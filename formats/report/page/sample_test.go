@@ -80,7 +80,7 @@ func sample(label string) Document {
 	}
 	return Document{
 		Title:      label,
-		Chapters:   []Chapter{{Stage: label, Section: section, Verdicts: []Verdict{{Careful, label}}, Warnings: []Warning{{label, label, Failed}}, Parameters: table}},
+		Chapters:   []Chapter{{Stage: label, Section: section, Verdicts: []Verdict{{Careful, label}}, Warnings: []Verdict{{Failed, label}}, Parameters: table}},
 		Provenance: report.Section{Methods: label, Tables: []report.Table{table}},
 	}
 }

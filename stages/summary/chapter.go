@@ -1,0 +1,94 @@
+package summary
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"understory/formats/report"
+	"understory/formats/report/page"
+	"understory/stages/stage"
+)
+
+// chapter joins a stage's own section, if it has one, to what every stage gets: verdicts, parameters and traces.
+func chapter(name string, reporter stage.Reporter, st study, all map[string]results) (page.Chapter, error) {
+	c, tables := page.Chapter{Stage: name}, all[name]
+	if reporter != nil {
+		var err error
+		if c.Section, err = reporter.Report(tables); err != nil {
+			return c, err
+		}
+	}
+	c.Title = cmp.Or(c.Title, st.Stages[name].Kind)
+	e := evidence{parameters: stage.ReadParameters(tables[stage.ParametersTable]), warnings: warningsOf(tables)}
+	for _, w := range e.warnings {
+		c.Warnings = append(c.Warnings, w.Verdict)
+	}
+	for _, earlier := range st.upTo(st.Stages[name].Reads...) {
+		warnings := warningsOf(all[earlier])
+		if slices.ContainsFunc(warnings, func(w warning) bool { return w.Level == page.Failed }) {
+			e.failedInputs = append(e.failedInputs, earlier)
+		}
+		for _, w := range warnings {
+			if !slices.Contains(st.Of, earlier) { // it has no chapter in which to be heard
+				c.Warnings = append(c.Warnings, page.Verdict{Level: w.Level, Reason: "in stage " + earlier + ": " + w.Reason})
+			}
+		}
+	}
+	for _, f := range c.Findings {
+		c.Verdicts = append(c.Verdicts, e.judge(f))
+	}
+	c.Parameters = parametersTable(e.parameters)
+	c.Checks = chainFigures(tables[stage.DrawsTable], worthTracing(e.parameters, c.Findings))
+	return c, nil
+}
+
+func parametersTable(parameters stage.Parameters) report.Table {
+	t := report.Table{Title: "Parameters", Columns: []string{"parameter", "estimate", "95% interval"}}
+	sampled := slices.ContainsFunc(parameters, func(p stage.Parameter) bool { return !math.IsNaN(p.Rhat) })
+	if sampled {
+		t.Columns = []string{"parameter", "mean", "95% interval", "R-hat", "effective draws"}
+		t.Caption = fmt.Sprintf("R-hat should be at most %g, and the effective draws at least %d; ▲ marks a near miss and ✕ a failure.",
+			stage.GoodRhat, stage.GoodESS)
+	}
+	signs := map[page.Level]string{page.Careful: " ▲", page.Failed: " ✕"}
+	for _, p := range parameters {
+		mean, low, high := report.Round(p.Mean, p.Q025, p.Q975)
+		row := []string{p.Name, mean, low + " to " + high, rhatText(p.Rhat), wholeText(p.ESSBulk)}
+		if p.Unit != "" {
+			row[0] += " (" + p.Unit + ")"
+		}
+		row[0] += signs[levelOf(p)]
+		if !(p.Q025 < p.Q975) {
+			row[2] = "–"
+		}
+		t.Rows = append(t.Rows, row[:len(t.Columns)])
+	}
+	return t
+}
+
+func rhatText(rhat float64) string {
+	if !(rhat < 10) {
+		return report.Number(rhat)
+	}
+	return strconv.FormatFloat(rhat, 'f', 3, 64)
+}
+
+func wholeText(x float64) string { return report.Number(math.Floor(x)) }
+
+// convergenceMethods is a closing paragraph of methods, if any stage ran chains.
+func convergenceMethods(chapters []page.Chapter) []page.Chapter {
+	if !slices.ContainsFunc(chapters, func(c page.Chapter) bool { return len(c.Checks) > 0 }) {
+		return nil
+	}
+	return []page.Chapter{{Section: report.Section{
+		Title: "Convergence",
+		Methods: fmt.Sprintf("Chains were judged by rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021). "+
+			"A parameter passed with R-hat of at most %g and at least %d effective draws, and failed with R-hat above %g or fewer than %d.",
+			stage.GoodRhat, stage.GoodESS, stage.FailingRhat, stage.FailingESS),
+		References: []string{"Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). Rank-normalization, folding, " +
+			"and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16, 667–718."},
+	}}}
+}
