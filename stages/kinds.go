@@ -3,9 +3,12 @@ package stages
 
 import (
 	"understory/stages/stage"
+	"understory/stages/summary"
 )
 
 // Kinds returns every kind that a workflow may use.
 func Kinds() []stage.Kind {
-	return []stage.Kind{}
+	return []stage.Kind{
+		summary.Kind,
+	}
 }
