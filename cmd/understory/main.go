@@ -27,6 +27,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 func commands() []*cli.Command {
 	return []*cli.Command{
+		initCommand(),
 		runCommand(),
 		planCommand(),
 		checkCommand(),
