@@ -31,6 +31,9 @@ type Variable struct {
 	First      int
 	Mean       []float64 // for each of its fields
 	Thresholds []float64 // Ordinal: one fewer than the levels, rising from 0
+	// Lift is half the variance of the noise on a log scale, which raises the
+	// expected measurement above exp(η).
+	Lift float64
 }
 
 // Fields lists the variable's fields.
@@ -45,11 +48,11 @@ func (v Variable) Fields() []int {
 // Classes reports whether the variable has Probabilities rather than a Value.
 func (v Variable) Classes() bool { return v.Family == Ordinal || v.Family == Nominal }
 
-// Value returns the variable without its noise, in its own units, and the
+// Value returns the expected measurement given η, in its own units, and the
 // derivative in η. For counts it is the rate per unit of exposure.
 func (v Variable) Value(eta float64) (value, slope float64) {
 	if v.Log || v.Family == Poisson {
-		value = math.Exp(eta)
+		value = math.Exp(eta + v.Lift)
 		return value, value
 	}
 	return eta, 1

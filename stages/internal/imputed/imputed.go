@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"understory/internal/field"
+	"understory/internal/geom"
 	"understory/stages/stage"
 )
 
@@ -44,14 +45,15 @@ type Describer interface {
 	// Describe lists the variables before anything is fitted: only Name, Family, Log
 	// and Levels are set, and Levels is empty where it is left to the data.
 	Describe() []field.Variable
+	// MapGrid is the grid of the maps, or zero where that depends on the data.
+	MapGrid() geom.Grid
 }
 
 // Variables lists the variables of a planned propagate stage; see Describer.
-func Variables(propagate *stage.Stage) []field.Variable {
-	for _, upstream := range propagate.Upstream {
-		if settings, ok := upstream.Settings.(Describer); ok {
-			return settings.Describe()
-		}
-	}
-	return nil
-}
+func Variables(propagate *stage.Stage) []field.Variable { return source(propagate).Describe() }
+
+// Grid returns the grid of a planned propagate stage; see Describer.
+func Grid(propagate *stage.Stage) geom.Grid { return source(propagate).MapGrid() }
+
+// source relies on a propagate stage having been refused unless it names one environment stage.
+func source(propagate *stage.Stage) Describer { return propagate.Upstream[0].Settings.(Describer) }
