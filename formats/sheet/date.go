@@ -1,0 +1,171 @@
+package sheet
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"understory/internal/fault"
+)
+
+var (
+	datePattern = regexp.MustCompile(`(?i)^(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?(?:[-/.]|\.? +)(\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)?(?:[-/.]|[.,]? +)(\d{1,4})` +
+		`(?:(?:T|,? +)(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))? *([ap]m)? *(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?)?$`)
+	monthNames = strings.Fields("january february march april may june july august september october november december")
+)
+
+// DateOrders are the ways to write a date in figures.
+var DateOrders = []string{"ymd", "dmy", "mdy"}
+
+// parseDate reads a date, with an optional time and zone. The order matters only
+// where neither a four-digit year at the start nor a month's name settles it.
+func parseDate(cell, order string) (time.Time, bool) {
+	if len(cell) < len("1/1/01") || len(cell) > 50 {
+		return time.Time{}, false
+	}
+	m := datePattern.FindStringSubmatch(cell)
+	if m == nil {
+		return time.Time{}, false
+	}
+	switch {
+	case m[1][0] > '9':
+		order = "mdy"
+	case len(m[1]) == 4:
+		order = "ymd"
+	case m[2][0] > '9' && order == "mdy":
+		order = "dmy"
+	}
+	yearText, monthText := m[1+strings.IndexByte(order, 'y')], m[1+strings.IndexByte(order, 'm')]
+	year, month, day := integer(yearText), monthOf(monthText), integer(m[1+strings.IndexByte(order, 'd')])
+	switch len(yearText) {
+	case 2:
+		year = 1969 + (year+31)%100 // as POSIX does: 1969 to 2068
+	case 1, 3:
+		return time.Time{}, false
+	}
+	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	clock, ok := parseClock(m[4:])
+	return date.Add(clock), ok && int(date.Month()) == month && date.Day() == day
+}
+
+// parseClock takes hour, minute, second, am or pm, and the zone's sign, hours and minutes.
+func parseClock(m []string) (time.Duration, bool) {
+	hour, minute := integer(m[0]), integer(m[1])
+	second, _ := Number(strings.ReplaceAll(m[2], ",", "."))
+	valid := hour <= 24 && minute < 60 && second < 61
+	if m[3] != "" {
+		valid = valid && hour <= 12
+		if hour %= 12; strings.EqualFold(m[3], "pm") {
+			hour += 12
+		}
+	}
+	zone := 60*integer(m[5]) + integer(m[6])
+	if m[4] == "-" {
+		zone = -zone
+	}
+	return time.Duration(60*hour+minute-zone)*time.Minute + time.Duration(math.Round(second*1e9)), valid
+}
+
+func integer(digits string) int {
+	n, _ := strconv.Atoi(digits) // absent parts are 0
+	return n
+}
+
+func monthOf(name string) int {
+	if name[0] <= '9' {
+		return integer(name)
+	}
+	return 1 + slices.IndexFunc(monthNames, func(month string) bool { return strings.HasPrefix(month, strings.ToLower(name)) })
+}
+
+// IsDate reports whether a cell can be read as a date.
+func IsDate(cell string) bool {
+	_, dayFirst := parseDate(cell, "dmy")
+	_, monthFirst := parseDate(cell, "mdy")
+	return dayFirst || monthFirst
+}
+
+// Dates reads a column of dates, in UTC unless they name a zone. A missing one
+// is the zero Time. Without an order, the column must allow only one reading.
+func (f *Frame) Dates(c *Column, missing Missing, order string) ([]time.Time, error) {
+	if order != "" {
+		dates, bad := readDates(c, missing, order)
+		return dates, f.badDate(c, bad)
+	}
+	dayFirst, badDay := readDates(c, missing, "dmy")
+	monthFirst, badMonth := readDates(c, missing, "mdy")
+	switch {
+	case badDay >= 0 && badMonth >= 0:
+		return nil, f.badDate(c, max(badDay, badMonth))
+	case badDay >= 0:
+		return monthFirst, nil
+	case badMonth >= 0:
+		return dayFirst, nil
+	}
+	for row := range dayFirst {
+		if !dayFirst[row].Equal(monthFirst[row]) {
+			return nil, fault.New("%s could have the day or the month first", Quote(c.At(row))).At(f.Place(row, c)).
+				Fix("say which with `dates: dmy` or `dates: mdy`")
+		}
+	}
+	return dayFirst, nil
+}
+
+// readDates also returns the first row that is not a date, or -1.
+func readDates(c *Column, missing Missing, order string) ([]time.Time, int) {
+	dates := make([]time.Time, c.Len())
+	for row := range dates {
+		cell := c.At(row)
+		if row > 0 && cell == c.At(row-1) {
+			dates[row] = dates[row-1]
+			continue
+		}
+		if missing.Has(cell) {
+			continue
+		}
+		date, ok := isoDate(cell)
+		if !ok {
+			date, ok = parseDate(cell, order)
+		}
+		if !ok {
+			return nil, row
+		}
+		dates[row] = date
+	}
+	return dates, -1
+}
+
+// isoDate is a quick path for the commonest spellings.
+func isoDate(cell string) (time.Time, bool) {
+	layout := time.RFC3339
+	switch len(cell) {
+	case len(time.DateOnly):
+		layout = time.DateOnly
+	case len(time.DateTime):
+		layout = "2006-01-02" + cell[10:11] + time.TimeOnly
+	}
+	date, err := time.Parse(layout, cell)
+	return date.UTC(), err == nil
+}
+
+func (f *Frame) badDate(c *Column, row int) error {
+	if row < 0 {
+		return nil
+	}
+	return fault.New("%s is not a date in the order of those before it", Quote(c.At(row))).At(f.Place(row, c)).
+		Fix("write dates as 2024-01-31 or 2024-01-31 14:05:00, or set `dates` to ymd, dmy or mdy")
+}
+
+// FormatDate writes a date in ISO 8601, with its time unless that is midnight.
+func FormatDate(date time.Time) string {
+	switch {
+	case date.IsZero():
+		return ""
+	case date.Equal(date.Truncate(24 * time.Hour)):
+		return date.Format(time.DateOnly)
+	}
+	return date.Format("2006-01-02T15:04:05.999999999")
+}
