@@ -3,6 +3,7 @@ package settings
 import (
 	"slices"
 
+	"understory/formats/gis"
 	"understory/internal/fault"
 	"understory/internal/geom"
 	"understory/stages/stage"
@@ -38,7 +39,7 @@ func (d *Decoder) shape(n *Node, key string) (geom.Window, error) {
 		if err != nil {
 			return geom.Window{}, err
 		}
-		return geom.Window{}, fault.New("cannot read a polygon from %s", path).At(n.Place).Fix("give a rectangle or a circle")
+		return gis.ReadWindow(path, d.CRS)
 	case len(n.Items) == 0 || slices.ContainsFunc(n.Items, isNumber):
 		var box [4]float64
 		if err := d.list(n, valueOf(&box), field{key: key}); err != nil {

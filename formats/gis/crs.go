@@ -1,0 +1,98 @@
+package gis
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"understory/formats/text"
+	"understory/internal/projection"
+)
+
+const (
+	// UnknownDegrees and UnknownPlane stand for a system that a file describes
+	// but that has no EPSG code, or none that could be found.
+	UnknownDegrees = "an unrecognised system of degrees"
+	UnknownPlane   = "an unrecognised projection"
+)
+
+var (
+	epsgName    = regexp.MustCompile(`(?i)^(?:urn:ogc:def:crs:|https?://[a-z.]+/def/crs/)?EPSG[:/]+(?:[\d.]+[:/])?(\d{1,6})$`)
+	epsgInWKT   = regexp.MustCompile(`(?i)(?:AUTHORITY|ID)\["EPSG", *"?(\d{1,6})"?\] *\]$`)
+	nameInWKT   = regexp.MustCompile(`^[A-Za-z_]+\["([^"]*)"`)
+	punctuation = regexp.MustCompile(`[^a-z0-9]`)
+	// esriNames respells ESRI's names, less punctuation, as EPSG's.
+	esriNames = strings.NewReplacer("gcs", "", "wgs1984", "wgs84", "etrs1989", "etrs89", "northamerican1983", "nad83", "nad1983", "nad83",
+		"gda1994", "gda94", "rgf1993", "rgf93", "rgf93v1", "rgf93", "webmercatorauxiliarysphere", "pseudomercator", "contiguoususaalbers", "conusalbers",
+		"californiatealealbers", "californiaalbers", "laeaeurope", "laea", "extended", "")
+)
+
+// parseCRS reads a code, a URN or well-known text.
+func parseCRS(description string) string {
+	description = strings.TrimSpace(description)
+	for _, pattern := range []*regexp.Regexp{epsgName, epsgInWKT} {
+		if m := pattern.FindStringSubmatch(description); m != nil {
+			code, _ := strconv.Atoi(m[1]) // six digits at most
+			return projection.Named(code)
+		}
+	}
+	upper := strings.ToUpper(description)
+	switch {
+	case strings.HasSuffix(upper, "CRS84"):
+		return projection.LonLat
+	case strings.HasPrefix(upper, "LOCAL_CS"), strings.HasPrefix(upper, "ENGCRS"):
+		return projection.Local
+	case description == "":
+		return ""
+	}
+	if m := nameInWKT.FindStringSubmatch(description); m != nil {
+		for _, s := range projection.All() {
+			if bareName(s.Name) == bareName(m[1]) {
+				return projection.Named(s.Code)
+			}
+		}
+	}
+	if strings.HasPrefix(upper, "GEO") {
+		return UnknownDegrees
+	}
+	return UnknownPlane
+}
+
+func bareName(name string) string {
+	return esriNames.Replace(punctuation.ReplaceAllString(strings.ToLower(name), ""))
+}
+
+// Sidecars finds the files that accompany a shapefile or an ASCII grid, by extension.
+func Sidecars(path string) map[string]string {
+	extension := filepath.Ext(strings.TrimSuffix(path, ".gz"))
+	stem := strings.TrimSuffix(strings.TrimSuffix(path, ".gz"), extension)
+	found := map[string]string{}
+	for _, wanted := range []string{".prj", ".dbf", ".cpg"} {
+		for _, name := range []string{stem + strings.ToUpper(wanted), stem + wanted} {
+			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() && name != path {
+				found[wanted] = name
+			}
+		}
+	}
+	return found
+}
+
+// sidecar reads one of the Sidecars, or gives nil if there is none.
+func sidecar(path, extension string) ([]byte, error) {
+	if name, ok := Sidecars(path)[extension]; ok {
+		return text.ReadFile(name)
+	}
+	return nil, nil
+}
+
+// SidecarCRS reads the .prj file beside path. Without one the system is empty.
+func SidecarCRS(path string) (string, error) {
+	data, err := sidecar(path, ".prj")
+	if err != nil {
+		return "", err
+	}
+	description, _, err := text.Decode(data)
+	return parseCRS(description), text.InFile(err, Sidecars(path)[".prj"])
+}

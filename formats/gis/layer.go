@@ -1,0 +1,225 @@
+package gis
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"understory/formats/sheet"
+	"understory/formats/table"
+	"understory/formats/text"
+	"understory/internal/fault"
+	"understory/internal/geom"
+	"understory/internal/projection"
+)
+
+// Limits on polygons. Checking that rings do not cross takes time beyond their number.
+const (
+	maxRings   = 20_000 // in one feature
+	maxNesting = 16     // of collections
+)
+
+// Feature is a point or a set of polygons. With neither it has no geometry.
+type Feature struct {
+	Points []geom.Point
+	Parts  []geom.Polygon
+}
+
+// Layer is features and their attributes.
+type Layer struct {
+	Features   []Feature
+	Attributes *table.Table // a row for each feature, unless it has no columns
+	CRS        string       // empty if the file does not say
+	Format     string
+
+	loose bool // one feature's ring may be a hole in another's
+}
+
+// ParseLayer reads a shapefile, GeoJSON or WKT. It gives nil for anything else.
+// Content is the file as text, if it is text.
+func ParseLayer(path string, data []byte, content string) (layer *Layer, err error) {
+	switch {
+	case IsShapefile(data):
+		layer, err = readShapefile(path, data)
+	case isGeoJSON(content):
+		layer, err = parseGeoJSON(content)
+	case isWKT(content):
+		layer, err = parseWKT(content)
+	}
+	return layer, text.InFile(err, path)
+}
+
+// ReadPolygons reads a shapefile, GeoJSON, WKT, or a table of vertices or of WKT.
+func ReadPolygons(path string, options sheet.Options, notes *text.Notes) (*Layer, error) {
+	data, err := text.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	source := &sheet.Source{}
+	if !IsShapefile(data) {
+		if source, err = sheet.Open(path, data, options, notes); err != nil {
+			return nil, err
+		}
+	}
+	layer, err := ParseLayer(path, data, source.Text)
+	if layer == nil && err == nil {
+		layer, err = polygonTable(source)
+	}
+	if err == nil && !slices.ContainsFunc(layer.Features, func(f Feature) bool { return len(f.Parts) > 0 }) {
+		err = fault.New("the file holds no polygon").Fix("draw the outline as a polygon, or list its vertices in a table with columns x and y")
+	}
+	return layer, text.InFile(err, path)
+}
+
+// ReadWindow reads the union of a file's polygons, in the workflow's system.
+func ReadWindow(path, crs string) (geom.Window, error) {
+	layer, err := ReadPolygons(path, sheet.Options{}, new(text.Notes))
+	if err != nil {
+		return geom.Window{}, err
+	}
+	window, err := layer.window(crs)
+	return window, text.InFile(err, path)
+}
+
+func (l *Layer) window(crs string) (geom.Window, error) {
+	if err := l.Project(crs); err != nil {
+		return geom.Window{}, err
+	}
+	var parts []geom.Polygon
+	for _, f := range l.Features {
+		parts = append(parts, f.Parts...)
+	}
+	if l.loose {
+		var err error
+		if parts, err = nest(geom.Window{Parts: parts}.Rings()); err != nil {
+			return geom.Window{}, err
+		}
+	}
+	window := geom.Polygons(parts...)
+	return window, window.Validate()
+}
+
+// Project converts the layer to the workflow's system, as Plan decides.
+func (l *Layer) Project(crs string) error {
+	vertices, from := l.Vertices(), l.CRS
+	if from == "" && projection.Code(crs) > 0 && projection.CouldBeDegrees(geom.BoundsOf(vertices)) {
+		from = projection.LonLat
+	}
+	to, convert, err := Plan(from, crs, vertices)
+	if l.CRS = to; convert != nil {
+		l.Move(convert)
+	}
+	return err
+}
+
+// Vertices lists every point and every vertex.
+func (l *Layer) Vertices() (vertices []geom.Point) {
+	l.eachVertex(func(p *geom.Point) { vertices = append(vertices, *p) })
+	return vertices
+}
+
+// Move replaces every point and every vertex.
+func (l *Layer) Move(to func(geom.Point) geom.Point) {
+	l.eachVertex(func(p *geom.Point) { *p = to(*p) })
+}
+
+// OffGlobe reports whether a point is known, and cannot be a longitude and latitude.
+func OffGlobe(p geom.Point) bool {
+	return p.Finite() && !projection.CouldBeDegrees(geom.Box{Min: p, Max: p})
+}
+
+// Plan decides in which system to hold points that are in from, which may be
+// empty, when the workflow's is crs. Degrees go to crs if it is a projection, and
+// otherwise to their own UTM zone. Convert is nil if the points stay as they are.
+func Plan(from, crs string, points []geom.Point) (to string, convert func(geom.Point) geom.Point, err error) {
+	to = crs
+	switch {
+	case from == UnknownDegrees:
+		return to, nil, fault.New("the file is in degrees on an unrecognised datum").Fix("reproject it with GDAL or QGIS to the workflow's crs")
+	case projection.Geographic(from):
+		if i := slices.IndexFunc(points, OffGlobe); i >= 0 {
+			return to, nil, fault.New("(%v, %v) is not a longitude and latitude", points[i].X, points[i].Y).Fix("make x the longitude and y the latitude; if these are not degrees, give the ingest stage their `units` or `crs`")
+		}
+		if !projection.Projected(crs) {
+			to = projection.Zone(points)
+		}
+	case projection.Projected(from) && projection.Geographic(crs):
+		return from, nil, nil
+	case projection.Geographic(crs):
+		return projection.Local, nil, nil
+	case from == crs || !projection.Projected(from) || !projection.Projected(crs):
+		return to, nil, nil
+	}
+	convert, err = projection.Between(from, to)
+	return to, convert, err
+}
+
+func (l *Layer) eachVertex(visit func(*geom.Point)) {
+	for _, f := range l.Features {
+		paths := []geom.Ring{f.Points}
+		for _, part := range f.Parts {
+			paths = append(append(paths, part.Outer), part.Holes...)
+		}
+		for _, path := range paths {
+			for i := range path {
+				visit(&path[i])
+			}
+		}
+	}
+}
+
+// nest sorts rings into outlines and holes by what encloses what, since few
+// files can be trusted to wind them by the rule.
+func nest(rings []geom.Ring) ([]geom.Polygon, error) {
+	if len(rings) > maxRings {
+		return nil, fault.New("a feature has %d rings; the limit is %d", len(rings), maxRings).Fix("simplify it")
+	}
+	type node struct {
+		ring   geom.Ring
+		bounds geom.Box
+		area   float64
+		index  int
+		owner  int // the index of the outline in which it is a hole, or its own
+	}
+	nodes := make([]node, len(rings))
+	for i, ring := range rings {
+		nodes[i] = node{ring, geom.BoundsOf(ring), math.Abs(ring.SignedArea()), i, i}
+	}
+	slices.SortStableFunc(nodes, func(a, b node) int { return cmp.Compare(b.area, a.area) })
+	parts := make([]geom.Polygon, len(rings))
+	for i := range nodes {
+		n := &nodes[i]
+		for j := i - 1; j >= 0; j-- {
+			if around := &nodes[j]; around.area > n.area && around.bounds.Contains(n.bounds.Min) && around.bounds.Contains(n.bounds.Max) && encloses(around.ring, n.ring) {
+				if around.owner == around.index {
+					n.owner = around.index
+				}
+				break
+			}
+		}
+		if n.owner == n.index {
+			parts[n.index].Outer = n.ring
+		} else {
+			parts[n.owner].Holes = append(parts[n.owner].Holes, n.ring)
+		}
+	}
+	return slices.DeleteFunc(parts, func(part geom.Polygon) bool { return part.Outer == nil }), nil
+}
+
+// encloses tries the middles of some sides, since rings may touch at vertices.
+func encloses(outer, inner geom.Ring) bool {
+	window := geom.Window{Parts: []geom.Polygon{{Outer: outer}}}
+	for i := 0; i < len(inner); i += 1 + len(inner)/8 {
+		if !window.Contains(inner[i].Add(inner[(i+1)%len(inner)]).Scale(0.5)) {
+			return false
+		}
+	}
+	return true
+}
+
+func polygonOf(rings []geom.Ring) []geom.Polygon {
+	if len(rings) == 0 {
+		return nil
+	}
+	return []geom.Polygon{{Outer: rings[0], Holes: rings[1:]}}
+}
