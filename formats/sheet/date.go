@@ -169,3 +169,14 @@ func FormatDate(date time.Time) string {
 	}
 	return date.Format("2006-01-02T15:04:05.999999999")
 }
+
+// ParseDate reads a date that allows only one reading, such as 2024-01-31 14:05.
+func ParseDate(cell string) (time.Time, bool) {
+	var c Column
+	c.Append(cell)
+	dates, err := (&Frame{Lines: []int32{1}}).Dates(&c, Missing{}, "")
+	if err != nil || dates[0].IsZero() {
+		return time.Time{}, false
+	}
+	return dates[0], true
+}
