@@ -2,6 +2,7 @@
 package stages
 
 import (
+	"understory/stages/ingest"
 	"understory/stages/stage"
 	"understory/stages/summary"
 )
@@ -9,6 +10,7 @@ import (
 // Kinds returns every kind that a workflow may use.
 func Kinds() []stage.Kind {
 	return []stage.Kind{
+		ingest.Kind,
 		summary.Kind,
 	}
 }
