@@ -10,8 +10,10 @@ import (
 	"image"
 	"image/png"
 	"math"
+	"slices"
 
 	xdraw "golang.org/x/image/draw"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
@@ -95,18 +97,23 @@ func (b block) paintOn(canvas vg.Canvas) {
 }
 
 func asSVG(b block) ([]byte, error) {
-	canvas := vgsvg.New(width, b.height)
-	b.paintOn(svgCanvas{canvas})
+	canvas := &svgCanvas{Canvas: vgsvg.New(width, b.height)}
+	b.paintOn(canvas)
 	var whole bytes.Buffer
 	if _, err := canvas.WriteTo(&whole); err != nil {
 		return nil, err
 	}
 	// Labels are escaped, so these patterns match only the library's own markup. Its prolog cannot stand in a page;
 	// its images are PNG, and must fill their boxes; and its one font is rarely installed, though Arial and Helvetica
-	// have the same widths.
+	// have the same widths. Any other font is squeezed to those widths, or labels would overlap.
 	body := whole.Bytes()[bytes.Index(whole.Bytes(), []byte("<g ")):]
 	body = bytes.ReplaceAll(body, []byte(`xlink:href="data:image/jpg;`), []byte(`preserveAspectRatio="none" xlink:href="data:image/png;`))
 	body = bytes.ReplaceAll(body, []byte(`"font-family:Liberation Sans;font-variant:normal;`), []byte(`"`))
+	pieces := bytes.SplitAfter(body, []byte("<text "))
+	body = slices.Clone(pieces[0])
+	for i, piece := range pieces[1:] {
+		body = fmt.Appendf(body, `textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, float64(canvas.labelWidths[i]), piece)
+	}
 	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" `+
 		`width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g" font-family="Liberation Sans,Arial,Helvetica,sans-serif" `+
 		`stroke-linejoin="round" style="image-rendering:pixelated">`+"\n"+`<rect width="100%%" height="100%%" fill="#fff"/>`+"\n%[3]s",
@@ -121,10 +128,18 @@ func asPNG(b block) ([]byte, error) {
 	return out.Bytes(), err
 }
 
-// svgCanvas enlarges small images, for the editors that would otherwise blur each cell into the next.
-type svgCanvas struct{ *vgsvg.Canvas }
+type svgCanvas struct {
+	*vgsvg.Canvas
+	labelWidths []vg.Length // in the order written
+}
 
-func (c svgCanvas) DrawImage(place vg.Rectangle, img image.Image) {
+func (c *svgCanvas) FillString(face font.Face, at vg.Point, s string) {
+	c.labelWidths = append(c.labelWidths, face.Width(s))
+	c.Canvas.FillString(face, at, s)
+}
+
+// DrawImage enlarges small images, for the editors that would otherwise blur each cell into the next.
+func (c *svgCanvas) DrawImage(place vg.Rectangle, img image.Image) {
 	const enough = 256
 	size := img.Bounds().Size()
 	large := image.NewNRGBA(image.Rect(0, 0, size.X*max(1, enough/size.X), size.Y*max(1, enough/size.Y)))
