@@ -131,9 +131,6 @@ type draw struct {
 	values []float64 // of every node, less its mean
 }
 
-// States returns how many draws predictions can choose from.
-func (p *Posterior) States() int { return len(p.states()) }
-
 func (p *Posterior) states() (states []State) {
 	for _, c := range p.chains {
 		states = append(states, c.States...)

@@ -39,6 +39,13 @@ const (
 	maxThin = 25
 )
 
+func (m *Model) stateStride() int {
+	return min(m.config.Draws, max(1, m.config.Chains*m.config.Draws/statesInAll))
+}
+
+// States returns how many States the Config's chains keep together.
+func (m *Model) States() int { return m.config.Chains * (m.config.Draws / m.stateStride()) }
+
 // walker is all that one round of a chain hands to the next.
 type walker struct {
 	Stream     *random.Stream
@@ -181,7 +188,7 @@ func (s *sampler) draw(ctx context.Context, number int) error {
 	}
 	x := slices.Clone(s.X)
 	s.Chain.Coordinates = append(s.Chain.Coordinates, x)
-	if (number+1)%min(s.config.Draws, max(1, s.config.Chains*s.config.Draws/statesInAll)) == 0 {
+	if (number+1)%s.stateStride() == 0 {
 		state := State{Coordinates: x}
 		if len(s.Scores) > 0 {
 			s.logDensity(x)
