@@ -2,7 +2,9 @@
 package stages
 
 import (
+	"understory/stages/environment"
 	"understory/stages/ingest"
+	"understory/stages/propagate"
 	"understory/stages/stage"
 	"understory/stages/summary"
 )
@@ -11,6 +13,8 @@ import (
 func Kinds() []stage.Kind {
 	return []stage.Kind{
 		ingest.Kind,
+		environment.Kind,
+		propagate.Kind,
 		summary.Kind,
 	}
 }
