@@ -63,7 +63,7 @@ func Add[S any](b *Builder, t Task[S]) *pipeline.Task {
 }
 
 // Result declares the stage's last task, whose tables and files are published.
-// Unless it is Quick it also publishes "warnings": those of all the stage's tasks.
+// It also publishes "warnings", those of all the stage's tasks; a Quick one only if there are any.
 func Result[S any](b *Builder, t Task[S]) *pipeline.Task {
 	earlier := slices.Clone(b.stage.Tasks)
 	task := Add(b, t)
@@ -105,8 +105,8 @@ func (o *Output) finish(task *pipeline.Task, bound *pipeline.Job, crs string) (*
 	if o == nil {
 		o = &Output{}
 	}
-	if task.Publish && !task.Quick {
-		o.Table(WarningsTable, warningsTable(append(bound.Notes(), o.notes...)))
+	if warnings := warningsTable(append(bound.Notes(), o.notes...)); task.Publish && (!task.Quick || warnings.Rows() > 0) {
+		o.Table(WarningsTable, warnings)
 	}
 	for _, t := range o.tables {
 		t.CRS = cmp.Or(t.CRS, crs)
