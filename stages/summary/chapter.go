@@ -23,18 +23,13 @@ func chapter(name string, reporter stage.Reporter, st study, all map[string]resu
 	}
 	c.Title = cmp.Or(c.Title, st.Stages[name].Kind)
 	e := evidence{parameters: stage.ReadParameters(tables[stage.ParametersTable]), warnings: warningsOf(tables)}
-	for _, w := range e.warnings {
-		c.Warnings = append(c.Warnings, w.Verdict)
-	}
+	c.Warnings = verdictsOf(e.warnings)
 	for _, earlier := range st.upTo(st.Stages[name].Reads...) {
 		warnings := warningsOf(all[earlier])
 		if slices.ContainsFunc(warnings, func(w warning) bool { return w.Level == page.Failed }) {
 			e.failedInputs = append(e.failedInputs, earlier)
-		}
-		for _, w := range warnings {
-			if !slices.Contains(st.Of, earlier) { // it has no chapter in which to be heard
-				c.Warnings = append(c.Warnings, page.Verdict{Level: w.Level, Reason: "in stage " + earlier + ": " + w.Reason})
-			}
+		} else if slices.ContainsFunc(warnings, func(w warning) bool { return w.code != stage.FewDraws }) {
+			e.doubtfulInputs = append(e.doubtfulInputs, earlier)
 		}
 	}
 	for _, f := range c.Findings {
@@ -43,6 +38,20 @@ func chapter(name string, reporter stage.Reporter, st study, all map[string]resu
 	c.Parameters = parametersTable(e.parameters)
 	c.Checks = chainFigures(tables[stage.DrawsTable], worthTracing(e.parameters, c.Findings))
 	return c, nil
+}
+
+// unreportedWarnings gives a hearing to the stages, such as those that read the data, which have no chapter of their own.
+func unreportedWarnings(st study, all map[string]results) (chapters []page.Chapter) {
+	for _, name := range st.upTo(st.Of...) {
+		if warnings := warningsOf(all[name]); len(warnings) > 0 && !slices.Contains(st.Of, name) {
+			c := page.Chapter{Stage: name, Warnings: verdictsOf(warnings)}
+			if c.Title = st.Stages[name].Kind; c.Title == "ingest" {
+				c.Title = "Data"
+			}
+			chapters = append(chapters, c)
+		}
+	}
+	return chapters
 }
 
 func parametersTable(parameters stage.Parameters) report.Table {

@@ -61,6 +61,23 @@ func TestEachFindingIsJudgedByWhatItRestsOn(t *testing.T) {
 	}
 }
 
+func TestADoubtAboutTheDataReachesTheFindings(t *testing.T) {
+	p := toyStudy(t)
+	p.Write("pits.csv", "id,x,y,depth\na,1,2,30\nb,200,4,-999\nc,5,300,45\n")
+	p.Write("workflow.yaml", `version: 1
+stages:
+  pits: {kind: ingest, as: sites, file: pits.csv}
+  fit: {kind: toy, after: pits}
+  summary: {kind: summary, of: [fit]}
+`)
+	if html := readReport(t, p.Run()); !strings.Contains(html, "holds -999") || strings.Count(html, "This rests on pits") != 2 {
+		t.Error("the report hides an undeclared missing code")
+	}
+	if html := readReport(t, p.Run("pits.missing=-999")); !strings.Contains(html, "Every check passed") {
+		t.Error("the warning outlived its cause")
+	}
+}
+
 func TestParametersAreStackedUnchanged(t *testing.T) {
 	p := toyStudy(t).Run("summary.of=[fit, soil]", "soil.weight=2")
 	pooled := p.Table("summary", "parameters")

@@ -34,6 +34,13 @@ func warningsOf(tables results) []warning {
 	return warnings
 }
 
+func verdictsOf(warnings []warning) (verdicts []page.Verdict) {
+	for _, w := range warnings {
+		verdicts = append(verdicts, w.Verdict)
+	}
+	return verdicts
+}
+
 // levelOf judges a parameter by the diagnostics that its own stage computed. They are never recomputed from the draws,
 // since chains on different imputations rightly differ.
 func levelOf(p stage.Parameter) page.Level {
@@ -50,9 +57,10 @@ func levelOf(p stage.Parameter) page.Level {
 
 // The evidence is what is known for and against a stage's findings.
 type evidence struct {
-	parameters   stage.Parameters
-	warnings     []warning
-	failedInputs []string // the stages upstream whose checks failed
+	parameters     stage.Parameters
+	warnings       []warning
+	failedInputs   []string // the stages upstream whose checks failed
+	doubtfulInputs []string // and those with a warning, other than of chains a little short
 }
 
 // judge gives the worst verdict that any of the evidence supports.
@@ -66,6 +74,9 @@ func (e evidence) judge(f report.Finding) page.Verdict {
 	}
 	if len(e.failedInputs) > 0 {
 		raise(page.Failed, fmt.Sprintf("this rests on %s, where checks failed; mend that first", report.List(e.failedInputs)))
+	}
+	if len(e.doubtfulInputs) > 0 {
+		raise(page.Careful, fmt.Sprintf("this rests on %s: see the warning there", report.List(e.doubtfulInputs)))
 	}
 	someFailed := slices.ContainsFunc(e.parameters, stage.Parameter.Failed)
 	for _, w := range e.warnings { // each is shown beside the findings, and so needs no repeating
