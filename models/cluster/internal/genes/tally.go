@@ -1,0 +1,98 @@
+package genes
+
+import (
+	"math"
+
+	"understory/internal/mcmc"
+	"understory/internal/random"
+	"understory/internal/special"
+)
+
+// Tally holds each cluster's sufficient statistics. Only individuals that
+// change cluster cost anything to keep it current.
+type Tally struct {
+	calls         *Calls
+	labels        []int     // −1 before the first Sync
+	homozygotes   [][]int32 // individuals, by cluster and allele
+	others        [][]int32 // copies in all other calls
+	heterozygotes []int
+}
+
+// NewTally returns an empty tally of k clusters.
+func NewTally(calls *Calls, k int) *Tally {
+	t := &Tally{
+		calls: calls, labels: make([]int, calls.Individuals), heterozygotes: make([]int, k),
+		homozygotes: Grid[int32](k, calls.Alleles()), others: Grid[int32](k, calls.Alleles()),
+	}
+	for i := range t.labels {
+		t.labels[i] = -1
+	}
+	return t
+}
+
+// Sync brings the tally to the given labels.
+func (t *Tally) Sync(labels []int) {
+	for i, old := range t.labels {
+		if labels[i] == old {
+			continue
+		}
+		if old >= 0 {
+			t.add(i, old, -1)
+		}
+		t.add(i, labels[i], 1)
+		t.labels[i] = labels[i]
+	}
+}
+
+func (t *Tally) add(i, cluster int, sign int32) {
+	homozygotes, others := t.homozygotes[cluster], t.others[cluster]
+	for l, call := range t.calls.Row(i) {
+		switch a := t.calls.Start[l] + int(call[0]); {
+		case call[0] == missing:
+		case call[1] == missing:
+			others[a] += sign
+		case call[0] == call[1]:
+			homozygotes[a] += sign
+		default:
+			others[a] += sign
+			others[t.calls.Start[l]+int(call[1])] += sign
+			t.heterozygotes[cluster] += int(sign)
+		}
+	}
+}
+
+// DrawInbreeding updates each φ given the frequencies. Identity by descent is
+// summed out: given that, a φ near 0 would take thousands of sweeps to move.
+func (t *Tally) DrawInbreeding(pools *Pools, prior Prior, stream *random.Stream) {
+	for k, frequencies := range pools.Frequencies {
+		homozygotes := t.homozygotes[k]
+		density := func(logit float64) float64 {
+			phi := special.Logistic(logit)
+			total := prior.Inbreeding[0]*math.Log(phi) + (prior.Inbreeding[1]+float64(t.heterozygotes[k]))*math.Log1p(-phi)
+			for a, count := range homozygotes {
+				if count > 0 {
+					total += float64(count) * math.Log(phi+(1-phi)*frequencies[a])
+				}
+			}
+			return total
+		}
+		pools.Inbreeding[k] = special.Logistic(mcmc.Slice(density, special.Logit(pools.Inbreeding[k]), 1, stream))
+	}
+}
+
+// DrawCopies fills dst with each cluster's independent copies of each allele.
+// A homozygote is one copy, doubled, with probability φ/(φ + (1−φ) f).
+func (t *Tally) DrawCopies(dst [][]int32, pools *Pools, stream *random.Stream) {
+	for k, phi := range pools.Inbreeding {
+		for a, count := range t.homozygotes[k] {
+			dst[k][a] = 2*count + t.others[k][a]
+			if phi > 0 && count > 0 {
+				dst[k][a] -= int32(stream.Binomial(int(count), byDescent(phi, pools.Frequencies[k][a])))
+			}
+		}
+	}
+}
+
+func byDescent(inbreeding, frequency float64) float64 {
+	return inbreeding / (inbreeding + (1-inbreeding)*frequency)
+}
