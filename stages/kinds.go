@@ -2,6 +2,7 @@
 package stages
 
 import (
+	"understory/stages/cluster"
 	"understory/stages/environment"
 	"understory/stages/ingest"
 	"understory/stages/propagate"
@@ -15,6 +16,7 @@ func Kinds() []stage.Kind {
 		ingest.Kind,
 		environment.Kind,
 		propagate.Kind,
+		cluster.Kind,
 		summary.Kind,
 	}
 }
