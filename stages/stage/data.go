@@ -105,7 +105,7 @@ func (d *Data) Complete(column string) []float64 {
 // Points reads the coordinates, which must be complete and in the same unit as the job's others.
 func (d *Data) Points() []geom.Point {
 	xs, ys := d.Complete("x"), d.Complete("y")
-	d.job.useLengthUnit(d.input, d.Need("x").Unit)
+	d.job.useCoordinates(d.input, d.Need("x").Unit, d.CRS)
 	points := make([]geom.Point, len(xs))
 	for row := range points {
 		points[row] = geom.Point{X: xs[row], Y: ys[row]}

@@ -62,6 +62,6 @@ func (d *Data) Raster() (geom.Grid, []float64) {
 		d.Refuse(-1, "", fault.New("%s is not a raster", d.input).Fix("name an ingest stage with `as: raster`"))
 		return geom.Grid{}, nil
 	}
-	d.job.useLengthUnit(d.input, d.Need("x").Unit)
+	d.job.useCoordinates(d.input, d.Need("x").Unit, d.CRS)
 	return grid, Cells(d.Table, grid, "value", nil)
 }

@@ -15,7 +15,12 @@ type Job struct {
 	bound *pipeline.Job
 	err   error
 
-	lengthUnit, lengthInput string // of the first coordinates read
+	lengthUnit, lengthInput, lengthCRS string // of the first coordinates read
+
+	// crs is the workflow's, until an input is found in another: ingest projects
+	// degrees to their own zone when the workflow names no projection.
+	crs       string
+	inherited bool
 }
 
 // Err is the first error met in reading the inputs.
@@ -37,6 +42,9 @@ func (j *Job) Table(input string) *table.Table {
 		j.fail(err)
 		return table.New()
 	}
+	if t.CRS != "" && t.CRS != j.crs && !j.inherited {
+		j.crs, j.inherited = t.CRS, true
+	}
 	return t
 }
 
@@ -57,9 +65,12 @@ func Unpack[T any](j *Job, input string) T {
 // LengthUnit is the unit of the coordinates read so far, which all share it.
 func (j *Job) LengthUnit() string { return j.lengthUnit }
 
-func (j *Job) useLengthUnit(input, unit string) {
+func (j *Job) useCoordinates(input, unit, crs string) {
 	if j.lengthInput == "" {
-		j.lengthInput, j.lengthUnit = input, unit
+		j.lengthInput, j.lengthUnit, j.lengthCRS = input, unit, crs
+	} else if crs != j.lengthCRS {
+		j.fail(fault.New("the coordinates of %s are in %s, but those of %s in %s", input, crs, j.lengthInput, j.lengthCRS).
+			Cell(input, -1, "x").Fix("set `crs` at the top of the workflow to one projection, such as a UTM zone, for all to be converted to"))
 	} else if unit != j.lengthUnit {
 		j.fail(fault.New("the coordinates of %s are in %q, but those of %s in %q", input, unit, j.lengthInput, j.lengthUnit).
 			Cell(input, -1, "x").Fix("give both ingest stages the same `units`, or convert one with `convert_to`"))

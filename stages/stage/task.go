@@ -51,12 +51,12 @@ func Add[S any](b *Builder, t Task[S]) *pipeline.Task {
 	}
 	crs := b.crs
 	task.Run = func(ctx context.Context, bound *pipeline.Job) (*pipeline.Output, error) {
-		job := &Job{bound: bound}
+		job := &Job{bound: bound, crs: crs}
 		output, err := job.guard(func() (*Output, error) { return t.Run(ctx, job, t.Settings) })
 		if err != nil {
 			return nil, s.locate(err, task, bound)
 		}
-		return output.finish(task, bound, crs)
+		return output.finish(task, bound, job.crs)
 	}
 	s.Tasks = append(s.Tasks, task)
 	return task
