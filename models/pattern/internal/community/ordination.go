@@ -12,8 +12,8 @@ type Axis struct {
 	Scores []float64 // by species; the largest in size is positive
 }
 
-// Ordinate returns the principal coordinates of Euclidean distances (Gower
-// 1966), greatest first, leaving out those that hold only rounding.
+// Ordinate returns the principal coordinates of Euclidean distances
+// with the greatest first, leaving out those that hold only rounding.
 func Ordinate(distances [][]float64) []Axis {
 	n := len(distances)
 	means, grand := make([]float64, n), 0.0

@@ -94,7 +94,7 @@ func (n *Neighbours) Segregation(labels []uint8) (pielou, dixon Value) {
 	return value(kept.Phi(), int(kept.total())), Value{statistic, len(labels), math.Exp(-statistic / 2)}
 }
 
-// moments are those of the counts of like neighbours under random labelling (Dixon 1994).
+// moments are those of the counts of like neighbours under random labelling.
 func (n *Neighbours) moments(n0, n1 float64) (mean, variance [2]float64, covariance float64) {
 	total := n0 + n1
 	apart := total*total - 3*total - n.shared + n.mutual

@@ -59,7 +59,7 @@ func KaplanMeier(distances, borders, r []float64, rounding float64) []float64 {
 }
 
 // Inhomogeneous returns 1 less the weighted mean, over origins at least r from
-// the border, of Π(1 − w/top) over the targets within r (van Lieshout 2011).
+// the border, of Π(1 − w/top) over the targets within r (van Lieshout 2010).
 // Top is the greatest weight that a target could have, so for a Poisson process
 // of mean intensity λ the value is 1 − exp(−λπr²/top).
 func Inhomogeneous(plot *pairs.Plot, origins []pairs.Point, targets *pairs.Strips, own bool, top float64, r []float64) []float64 {

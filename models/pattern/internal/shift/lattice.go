@@ -134,7 +134,7 @@ func (l *Lattice) Overlap(s Step) float64 {
 // Curves returns, for each step of the second species, the cross K and the
 // information behind it: the area over which pairs were sought, as a share of the plot's.
 //
-// Without wrapping, K = πr²·DD·RR/(DR·RD) (Hamilton 1993), where DD counts pairs
+// Without wrapping, K = πr²·DD·RR/(DR·RD) (Hamilton’s estimator), where DD counts pairs
 // of points, RR pairs of the plot's cells, and DR and RD mixed pairs. That
 // corrects for the edge of the overlap, and for the numbers of points in it.
 func (l *Lattice) Curves(first, second []pairs.Point, steps []Step) (k, shares [][]float64) {
