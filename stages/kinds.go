@@ -5,6 +5,7 @@ import (
 	"understory/stages/cluster"
 	"understory/stages/environment"
 	"understory/stages/ingest"
+	"understory/stages/pattern"
 	"understory/stages/propagate"
 	"understory/stages/stage"
 	"understory/stages/summary"
@@ -17,6 +18,7 @@ func Kinds() []stage.Kind {
 		environment.Kind,
 		propagate.Kind,
 		cluster.Kind,
+		pattern.Kind,
 		summary.Kind,
 	}
 }
