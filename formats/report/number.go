@@ -22,8 +22,8 @@ func Round(value, low, high float64) (v, l, h string) {
 	if !(width > 0) || math.IsInf(width, 0) {
 		return Number(value), Number(low), Number(high)
 	}
-	// The last digit shown is worth between a fiftieth and a fifth of the width.
-	place := int(math.Floor(math.Log10(width / 5)))
+	// The last digit shown is worth between a fiftieth and a fifth of the width, and the larger end has two digits at least.
+	place := min(magnitude(width/5), magnitude(max(-low, high))-1)
 	return roundAt(value, place, width), roundAt(low, place, width), roundAt(high, place, width)
 }
 

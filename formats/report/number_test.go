@@ -17,6 +17,8 @@ func TestEstimateShowsTheDigitsThatTheIntervalSupports(t *testing.T) {
 		{12345.6, 10111, 15999, "kg", "12,300 kg, 95% interval 10,100 to 16,000"},
 		{1000.123, 1000.101, 1000.146, "", "1,000.123, 95% interval 1,000.101 to 1,000.146"},
 		{31.2, 24.9, 38.1, "%", "31%, 95% interval 25 to 38"},
+		{3.24, 1.42, 7.1, "", "3.2, 95% interval 1.4 to 7.1"},
+		{-0.432, -0.714, -0.118, "", "-0.43, 95% interval -0.71 to -0.12"},
 		{2.5, math.NaN(), math.NaN(), "m", "2.5 m"},
 		{2, 2, 2, "", "2"},
 	} {

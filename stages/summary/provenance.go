@@ -15,16 +15,20 @@ import (
 // provenance says how the results were made. It names no path and no time, so that the same study gives the same bytes.
 func provenance(own string, st study, all map[string]results) report.Section {
 	order := st.upTo(st.Of...)
+	coordinates := "the coordinate system " + st.CRS
+	if st.CRS == "local" {
+		coordinates = "the study's own coordinates"
+	}
 	return report.Section{
 		Figures: []report.Figure{{
 			Name: "graph", Title: "The workflow", Plot: graph(own, st, order),
 			Caption: "Each box is a stage, with its kind. White boxes read the data.",
 		}},
-		Methods: fmt.Sprintf("These results come from %s, run by Understory with seed %d and coordinate system %s. "+
+		Methods: fmt.Sprintf("These results come from %s, run by Understory with seed %d, in %s. "+
 			"The same data, settings and seed give the same results on the same kind of processor.\n\n"+
 			"A hash is the start of the SHA-256 of a table's content, and changes if any value does. "+
 			"The file manifest.json, in the results folder, has every hash in full and the version of the program.",
-			report.Count(len(order), "stage", "stages"), st.Seed, st.CRS),
+			report.Count(len(order), "stage", "stages"), st.Seed, coordinates),
 		Tables: []report.Table{contents(order, all), settingsTable(st, order)},
 	}
 }

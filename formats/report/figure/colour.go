@@ -74,6 +74,7 @@ type colouring struct {
 	report.Scale
 	ramp ramp
 	axis axis
+	pale bool // classes fill areas, on which marks must show
 	used bool // whether any value has a colour
 }
 
@@ -99,6 +100,8 @@ func (c colouring) of(value float64) color.NRGBA {
 	switch {
 	case !finite(value), c.discrete() && (value < 0 || value >= float64(len(c.Classes))):
 		return color.NRGBA{}
+	case c.Kind == report.Classes && c.pale:
+		return blend(white, classColour(int(value)), 0.65)
 	case c.Kind == report.Classes:
 		return classColour(int(value))
 	case c.Kind == report.Ordered:

@@ -22,6 +22,7 @@ func mapBlock(m report.Map) block {
 		values = append(values, p.Values)
 	}
 	colours := newColouring(m.Scale, values...)
+	colours.pale = len(m.Cells.X)+len(m.Polygons) > 0
 	cells := newRaster(m.Cells)
 	var names legend
 	layers := []func(area){cells.painter(colours), polygonPainter(m.Polygons, colours)}

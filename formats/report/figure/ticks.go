@@ -18,6 +18,9 @@ func (a axis) ticks(length vg.Length, vertical bool) []plot.Tick {
 	}
 	for count := min(6, max(3, int(length/26))); ; count-- {
 		ticks := a.numberTicks(count)
+		if vertical && len(ticks) < 2 { // one number gives no scale
+			return a.numberTicks(2 * count)
+		}
 		needed := vg.Length(len(ticks)) * (widest(tickText, labelsOf(ticks)) + 12)
 		if vertical || needed <= length || count == 1 {
 			return ticks

@@ -41,9 +41,9 @@ func (g *gallery) add(ctx context.Context, stage string, f report.Figure) (shown
 	s := shown{Figure: f, Number: len(g.taken) + 1, File: "figures/" + g.name(stage+" "+f.Name)}
 	g.files = append(g.files, File{s.File + ".svg", picture.SVG}, File{s.File + ".png", picture.PNG})
 	if len(picture.SVG) > max(heavySVG, base64.StdEncoding.EncodedLen(len(picture.PNG))) {
-		s.PNG = template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(picture.PNG)) //nolint:gosec // base64
+		s.PNG = template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(picture.PNG)) // base64
 	} else {
-		s.SVG = template.HTML(picture.SVG) //nolint:gosec // package figure escapes every label
+		s.SVG = template.HTML(picture.SVG) // package figure escapes every label
 	}
 	return s, nil
 }

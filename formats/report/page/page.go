@@ -70,10 +70,12 @@ func Render(ctx context.Context, doc Document) ([]File, error) {
 	}
 	var figures gallery
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"style":       func() template.CSS { return template.CSS(style) }, //nolint:gosec // our own embedded file
+		"style":       func() template.CSS { return template.CSS(style) }, // our own embedded file
 		"draw":        func(stage string, f report.Figure) (shown, error) { return figures.add(ctx, stage, f) },
 		"capital":     capital,
 		"sentence":    sentence,
+		"typeset":     typeset,
+		"alike":       strings.EqualFold,
 		"paragraphs":  func(s string) []string { return strings.Split(strings.TrimSpace(s), "\n\n") },
 		"numeric":     numeric,
 		"references":  references,

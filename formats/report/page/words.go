@@ -1,6 +1,7 @@
 package page
 
 import (
+	"html/template"
 	"regexp"
 	"slices"
 	"strings"
@@ -29,6 +30,13 @@ func sentence(s string) string {
 		return s
 	}
 	return s + "."
+}
+
+var subscripted = regexp.MustCompile(`\bF_(ST|IS|IT)\b`)
+
+// typeset escapes s, and then lowers the subscripts of Wright's F statistics.
+func typeset(s string) template.HTML {
+	return template.HTML(subscripted.ReplaceAllString(template.HTMLEscapeString(s), "F<sub>$1</sub>"))
 }
 
 var numberLike = regexp.MustCompile(`^([-−+<>≤≥]? ?[0-9∞][-+0-9.,e]*( ?%| [a-z]{1,3})?( to \S+| \(.*\))?|–|)$`)
