@@ -22,6 +22,15 @@ const batchRows = 1 << 14
 // Write stores t in one row group. It does not close w.
 func Write(w io.Writer, t *table.Table) error { return write(w, t, metadata.NewKeyValueMetadata()) }
 
+// WriteGeo is Write for GeoParquet: the last column holds well-known binary, as geo describes.
+func WriteGeo(w io.Writer, t *table.Table, geo string) error {
+	meta := metadata.NewKeyValueMetadata()
+	if err := meta.Append(geoKey, geo); err != nil {
+		return err
+	}
+	return write(w, t, meta)
+}
+
 // write adds our footer to whatever else the file's metadata should hold.
 func write(w io.Writer, t *table.Table, meta metadata.KeyValueMetadata) error {
 	if err := t.Validate(); err != nil {
@@ -60,6 +69,9 @@ func writeColumns(w io.Writer, t *table.Table, meta metadata.KeyValueMetadata) (
 	fields := make(schema.FieldList, len(t.Columns))
 	for i, c := range t.Columns {
 		fields[i] = fieldOf(c)
+	}
+	if last := len(fields) - 1; meta.FindValue(geoKey) != nil {
+		fields[last] = schema.NewByteArrayNode(t.Columns[last].Name, parquet.Repetitions.Optional, -1)
 	}
 	root := schema.MustGroup(schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1))
 	properties := parquet.NewWriterProperties(

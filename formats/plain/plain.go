@@ -54,23 +54,31 @@ func inert(text string) string {
 // null, and infinities, which JSON lacks, the strings "+Inf" and "-Inf".
 func WriteJSON(w io.Writer, t *table.Table) error {
 	out := bufio.NewWriter(w)
+	object := JSONObjects(t)
+	_, _ = out.WriteString("[") // Flush reports the first error
+	for row := range t.Rows() {
+		if row > 0 {
+			_, _ = out.WriteString(",")
+		}
+		_, _ = out.WriteString("\n  " + object(row))
+	}
+	_, _ = out.WriteString("\n]\n")
+	return out.Flush()
+}
+
+// JSONObjects returns a function that spells a row of t as WriteJSON does.
+func JSONObjects(t *table.Table) func(row int) string {
 	keys := t.Names()
 	for i, name := range keys {
 		keys[i] = quote(name) + ": "
 	}
 	fields := make([]string, len(keys))
-	_, _ = out.WriteString("[") // Flush reports the first error
-	for row := range t.Rows() {
+	return func(row int) string {
 		for i, c := range t.Columns {
 			fields[i] = keys[i] + jsonValue(c, row)
 		}
-		if row > 0 {
-			_, _ = out.WriteString(",")
-		}
-		_, _ = out.WriteString("\n  {" + strings.Join(fields, ", ") + "}")
+		return "{" + strings.Join(fields, ", ") + "}"
 	}
-	_, _ = out.WriteString("\n]\n")
-	return out.Flush()
 }
 
 func jsonValue(c *table.Column, row int) string {
