@@ -13,14 +13,14 @@ import (
 
 var asciiKeys = []string{"ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value"}
 
-// IsASCIIGrid recognises an ESRI ASCII grid.
-func IsASCIIGrid(content string) bool {
+// isASCIIGrid recognises an ESRI ASCII grid.
+func isASCIIGrid(content string) bool {
 	start := strings.Fields(strings.ToLower(content[:min(len(content), 200)]))
 	return len(start) > 2 && slices.Contains(asciiKeys, start[0]) && slices.Contains(asciiKeys, start[2])
 }
 
-// ParseASCIIGrid reads an ESRI ASCII grid, with decimal points or commas.
-func ParseASCIIGrid(content string) (Raster, error) {
+// parseASCIIGrid reads an ESRI ASCII grid, with decimal points or commas.
+func parseASCIIGrid(content string) (Raster, error) {
 	header := map[string]float64{}
 	var r Raster
 	number := 0

@@ -87,8 +87,8 @@ func sidecar(path, extension string) ([]byte, error) {
 	return nil, nil
 }
 
-// SidecarCRS reads the .prj file beside path. Without one the system is empty.
-func SidecarCRS(path string) (string, error) {
+// sidecarCRS reads the .prj file beside path. Without one the system is empty.
+func sidecarCRS(path string) (string, error) {
 	data, err := sidecar(path, ".prj")
 	if err != nil {
 		return "", err

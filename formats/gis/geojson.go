@@ -10,6 +10,7 @@ import (
 	"understory/formats/table"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/projection"
 )
 
 // maxAttributeCells bounds features times distinct properties, which a small file could make huge.
@@ -49,6 +50,9 @@ func parseGeoJSON(content string) (*Layer, error) {
 		if err := layer.Features[i].addGeoJSON(&features[i], 0); err != nil {
 			return nil, fault.New("feature %d: %v", i+1, err).Fix("export it again, as points or polygons")
 		}
+	}
+	if layer.CRS == "" && projection.LookOf(layer.Vertices()) == projection.LikeDegrees {
+		layer.CRS = projection.LonLat // as the standard says, though many write a plot's metres
 	}
 	var err error
 	layer.Attributes, err = geoAttributes(features)

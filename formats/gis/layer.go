@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"understory/formats/parquet"
 	"understory/formats/sheet"
 	"understory/formats/table"
 	"understory/formats/text"
@@ -35,33 +36,55 @@ type Layer struct {
 	loose bool // one feature's ring may be a hole in another's
 }
 
-// ParseLayer reads a shapefile, GeoJSON or WKT. It gives nil for anything else.
-// Content is the file as text, if it is text.
-func ParseLayer(path string, data []byte, content string) (layer *Layer, err error) {
-	switch {
-	case IsShapefile(data):
-		layer, err = readShapefile(path, data)
-	case isGeoJSON(content):
-		layer, err = parseGeoJSON(content)
-	case isWKT(content):
-		layer, err = parseWKT(content)
-	}
-	return layer, text.InFile(err, path)
-}
-
-// ReadPolygons reads a shapefile, GeoJSON, WKT, or a table of vertices or of WKT.
-func ReadPolygons(path string, options sheet.Options, notes *text.Notes) (*Layer, error) {
+// Open recognises a file by its content, and gives either its features or its rows.
+func Open(path string, options sheet.Options, notes *text.Notes) (*Layer, *sheet.Source, error) {
 	data, err := text.ReadFile(path)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	source := &sheet.Source{}
-	if !IsShapefile(data) {
-		if source, err = sheet.Open(path, data, options, notes); err != nil {
-			return nil, err
-		}
+	layer, source, err := open(path, data, options, notes)
+	return layer, source, text.InFile(err, path)
+}
+
+func open(path string, data []byte, options sheet.Options, notes *text.Notes) (layer *Layer, source *sheet.Source, err error) {
+	isRaster := fault.New("this file is a raster").Fix("read it in an ingest stage with `as: raster`")
+	switch foreign, err := parquet.ReadForeign(data); {
+	case err != nil:
+		return nil, nil, err
+	case foreign != nil:
+		return openForeign(path, foreign, notes)
+	case isTIFF(data):
+		return nil, nil, isRaster
+	case isShapefile(data):
+		layer, err = readShapefile(path, data)
+		return layer, nil, err
 	}
-	layer, err := ParseLayer(path, data, source.Text)
+	switch source, err = sheet.Open(path, data, options, notes); {
+	case err != nil:
+	case isASCIIGrid(source.Text):
+		err = isRaster
+	case isGeoJSON(source.Text):
+		layer, err = parseGeoJSON(source.Text)
+	case isWKT(source.Text):
+		layer, err = parseWKT(source.Text)
+	}
+	return layer, source, err
+}
+
+func openForeign(path string, f *parquet.Foreign, notes *text.Notes) (*Layer, *sheet.Source, error) {
+	if len(f.Skipped) > 0 {
+		notes.Say("columns of lists or other nested values were passed over: %s", fault.List(slices.Compact(f.Skipped)))
+	}
+	if f.Geo == "" {
+		return nil, sheet.FromTable(path, f.Format, f.Table, notes), nil
+	}
+	layer, err := fromGeoParquet(f.Table, f.Geo)
+	return layer, nil, err
+}
+
+// ReadPolygons reads a shapefile, GeoJSON, GeoParquet, WKT, or a table of vertices or of WKT.
+func ReadPolygons(path string, options sheet.Options, notes *text.Notes) (*Layer, error) {
+	layer, source, err := Open(path, options, notes)
 	if layer == nil && err == nil {
 		layer, err = polygonTable(source)
 	}
@@ -133,9 +156,10 @@ func OffGlobe(p geom.Point) bool {
 // otherwise to their own UTM zone. Convert is nil if the points stay as they are.
 func Plan(from, crs string, points []geom.Point) (to string, convert func(geom.Point) geom.Point, err error) {
 	to = crs
+	_, known := projection.Lookup(from)
 	switch {
-	case from == UnknownDegrees:
-		return to, nil, fault.New("the file is in degrees on an unrecognised datum").Fix("reproject it with GDAL or QGIS to the workflow's crs")
+	case from == UnknownDegrees, !known && projection.Code(from) > 0 && projection.LookOf(points) != projection.Planar:
+		return to, nil, fault.New("the coordinates are degrees on a datum that cannot be converted here").Fix("reproject the file with GDAL or QGIS to the workflow's crs")
 	case projection.Geographic(from):
 		if i := slices.IndexFunc(points, OffGlobe); i >= 0 {
 			return to, nil, fault.New("(%v, %v) is not a longitude and latitude", points[i].X, points[i].Y).Fix("make x the longitude and y the latitude; if these are not degrees, give the ingest stage their `units` or `crs`")

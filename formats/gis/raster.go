@@ -5,6 +5,7 @@ package gis
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"understory/formats/text"
 	"understory/internal/fault"
@@ -20,24 +21,38 @@ type Raster struct {
 	Grid   geom.Grid
 	Values []float64
 	CRS    string // empty if unknown
+	Unit   string // of the coordinates, if the file says
 }
 
-// ReadRaster reads an ESRI ASCII grid.
+// ReadRaster reads a GeoTIFF or an ESRI ASCII grid. Band counts from 1, or is 0 for the only one.
 func ReadRaster(path string, band int, notes *text.Notes) (Raster, error) {
 	data, err := text.ReadFile(path)
 	if err != nil {
 		return Raster{}, err
 	}
-	content, _, err := text.Decode(data)
-	if err != nil {
-		return Raster{}, text.InFile(err, path)
-	}
-	r, err := ParseASCIIGrid(content)
-	if err == nil {
-		notes.Say("read as an ESRI ASCII grid")
-		r.CRS, err = SidecarCRS(path)
+	r, err := parseRaster(data, band, notes)
+	if err == nil && r.CRS == "" {
+		r.CRS, err = sidecarCRS(path)
 	}
 	return r, text.InFile(err, path)
+}
+
+func parseRaster(data []byte, band int, notes *text.Notes) (Raster, error) {
+	if isTIFF(data) {
+		notes.Say("read as GeoTIFF")
+		return parseGeoTIFF(data, band, notes)
+	}
+	content, _, err := text.Decode(data)
+	switch {
+	case err != nil:
+		return Raster{}, fault.New("this is neither a GeoTIFF nor an ESRI ASCII grid").Fix("convert it with `gdal_translate in out.tif`")
+	case strings.TrimSpace(content) == "":
+		return Raster{}, fault.New("the file is empty").Fix("export or copy it again")
+	case band > 1:
+		return Raster{}, fault.New("an ASCII grid has only one band").Setting("band").Fix("remove `band`")
+	}
+	notes.Say("read as an ESRI ASCII grid")
+	return parseASCIIGrid(content)
 }
 
 // ScaleGrid changes a grid's unit of length.

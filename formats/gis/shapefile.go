@@ -14,15 +14,15 @@ import (
 
 const shapeHeader = 100
 
-// IsShapefile recognises a .shp file.
-func IsShapefile(data []byte) bool { return bytes.HasPrefix(data, []byte{0, 0, 0x27, 0x0a}) }
+// isShapefile recognises a .shp file.
+func isShapefile(data []byte) bool { return bytes.HasPrefix(data, []byte{0, 0, 0x27, 0x0a}) }
 
 func readShapefile(path string, data []byte) (*Layer, error) {
 	layer, err := parseShapes(data)
 	if err != nil {
 		return nil, err
 	}
-	if layer.CRS, err = SidecarCRS(path); err != nil {
+	if layer.CRS, err = sidecarCRS(path); err != nil {
 		return nil, err
 	}
 	records, err := sidecar(path, ".dbf")

@@ -104,15 +104,19 @@ func (m transverseMercator) inverse(x, y float64) (lon, lat float64) {
 type conic struct {
 	n, origin float64
 	rho, lat  func(float64) float64
+
+	degrees   [3]float64 // the origin and the standard parallels, as defined
+	conformal bool
 }
 
 // lambert is the conformal conic with two standard parallels, given in degrees.
 func lambert(origin, first, second float64) conic {
+	degrees := [3]float64{origin, first, second}
 	first, second = first*degree, second*degree
 	n := math.Log(parallel(first)/parallel(second)) / (isometric(second) - isometric(first))
 	c := radius * parallel(first) * math.Exp(n*isometric(first)) / n
 	return conic{
-		n: n, origin: origin * degree,
+		n: n, origin: origin * degree, degrees: degrees, conformal: true,
 		rho: func(lat float64) float64 { return c * math.Exp(-n*isometric(lat)) },
 		lat: func(rho float64) float64 { return fromIsometric(-math.Log(rho/c) / n) },
 	}
@@ -124,7 +128,7 @@ func albers(origin, first, second float64) conic {
 	n := (m1*m1 - m2*m2) / (authalic(second*degree) - q1)
 	c := m1*m1 + n*q1
 	return conic{
-		n: n, origin: origin * degree,
+		n: n, origin: origin * degree, degrees: [3]float64{origin, first, second},
 		rho: func(lat float64) float64 { return radius * math.Sqrt(c-n*authalic(lat)) / n },
 		lat: func(rho float64) float64 { return fromAuthalic((c - rho*rho*n*n/(radius*radius)) / n) },
 	}

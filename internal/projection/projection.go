@@ -25,6 +25,7 @@ type System struct {
 	Code int
 	Name string
 
+	datum                       int    // the code of its longitudes and latitudes
 	method                      method // nil for degrees
 	meridian, easting, northing float64
 }
@@ -121,4 +122,50 @@ func Zone(points []geom.Point) string {
 // CouldBeDegrees reports whether a box lies within the range of longitude and latitude.
 func CouldBeDegrees(b geom.Box) bool {
 	return b.Min.X >= -180 && b.Max.X <= 360 && b.Min.Y >= -90 && b.Max.Y <= 90
+}
+
+// Look is how much undeclared coordinates resemble longitude and latitude.
+type Look int
+
+// A plot's own coordinates fit the range of degrees too, but they start near
+// zero, and are seldom measured to under a centimetre.
+const (
+	Planar      Look = iota // outside the range of degrees, or all missing
+	InRange                 // inside it
+	FarFromZero             // and farther from zero than twice their extent
+	LikeDegrees             // and mostly with three decimals or more
+)
+
+// LookOf weighs the points that are finite.
+func LookOf(points []geom.Point) Look {
+	const fewest = 4
+	b, fine, n := Bounds(points), 0, 0
+	if !b.Min.Finite() || !CouldBeDegrees(b) {
+		return Planar
+	}
+	for _, p := range points {
+		if p.Finite() {
+			if n++; math.Abs(math.Remainder(p.X*100, 1)) > 1e-6 {
+				fine++
+			}
+		}
+	}
+	switch {
+	case n < fewest || b.Min.Add(b.Max).Scale(0.5).Norm() <= 2*max(b.Width(), b.Height()):
+		return InRange
+	case 2*fine <= n:
+		return FarFromZero
+	}
+	return LikeDegrees
+}
+
+// Bounds is the box round the points that are finite; without any it is not finite itself.
+func Bounds(points []geom.Point) geom.Box {
+	b := geom.Box{Min: geom.Point{X: math.Inf(1), Y: math.Inf(1)}, Max: geom.Point{X: math.Inf(-1), Y: math.Inf(-1)}}
+	for _, p := range points {
+		if p.Finite() {
+			b.Min.X, b.Min.Y, b.Max.X, b.Max.Y = min(b.Min.X, p.X), min(b.Min.Y, p.Y), max(b.Max.X, p.X), max(b.Max.Y, p.Y)
+		}
+	}
+	return b
 }

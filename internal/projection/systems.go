@@ -34,7 +34,7 @@ var systems = func() map[int]System {
 			if run.datum == 4283 || run.datum == 7844 {
 				name = fmt.Sprintf("%s / MGA zone %d", datums[run.datum], zone)
 			}
-			s := System{run.code + zone - run.first, name, utm, float64(6*zone - 183), 500_000, 0}
+			s := System{run.code + zone - run.first, name, run.datum, utm, float64(6*zone - 183), 500_000, 0}
 			if run.hemisphere == "S" {
 				s.northing = 10_000_000
 			}
@@ -42,17 +42,17 @@ var systems = func() map[int]System {
 		}
 	}
 	for _, s := range []System{
-		{2193, "NZGD2000 / New Zealand Transverse Mercator", utm, 173, 1_600_000, 10_000_000},
-		{3006, "SWEREF99 TM", utm, 15, 500_000, 0},
-		{3067, "ETRS89 / TM35FIN", utm, 27, 500_000, 0},
-		{2154, "RGF93 / Lambert-93", lambert(46.5, 49, 44), 3, 700_000, 6_600_000},
-		{3347, "NAD83 / Statistics Canada Lambert", lambert(63.390675, 49, 77), -(91 + 52.0/60), 6_200_000, 3_000_000},
-		{5070, "NAD83 / Conus Albers", albers(23, 29.5, 45.5), -96, 0, 0},
-		{3310, "NAD83 / California Albers", albers(0, 34, 40.5), -120, 0, -4_000_000},
-		{3005, "NAD83 / BC Albers", albers(45, 50, 58.5), -126, 1_000_000, 0},
-		{3577, "GDA94 / Australian Albers", albers(0, -18, -36), 132, 0, 0},
-		{3035, "ETRS89 / LAEA Europe", azimuthal{52}, 10, 4_321_000, 3_210_000},
-		{3857, "WGS 84 / Pseudo-Mercator", webMercator{}, 0, 0, 0},
+		{2193, "NZGD2000 / New Zealand Transverse Mercator", 4167, utm, 173, 1_600_000, 10_000_000},
+		{3006, "SWEREF99 TM", 4619, utm, 15, 500_000, 0},
+		{3067, "ETRS89 / TM35FIN", 4258, utm, 27, 500_000, 0},
+		{2154, "RGF93 / Lambert-93", 4171, lambert(46.5, 49, 44), 3, 700_000, 6_600_000},
+		{3347, "NAD83 / Statistics Canada Lambert", 4269, lambert(63.390675, 49, 77), -(91 + 52.0/60), 6_200_000, 3_000_000},
+		{5070, "NAD83 / Conus Albers", 4269, albers(23, 29.5, 45.5), -96, 0, 0},
+		{3310, "NAD83 / California Albers", 4269, albers(0, 34, 40.5), -120, 0, -4_000_000},
+		{3005, "NAD83 / BC Albers", 4269, albers(45, 50, 58.5), -126, 1_000_000, 0},
+		{3577, "GDA94 / Australian Albers", 4283, albers(0, -18, -36), 132, 0, 0},
+		{3035, "ETRS89 / LAEA Europe", 4258, azimuthal{52}, 10, 4_321_000, 3_210_000},
+		{3857, "WGS 84 / Pseudo-Mercator", 4326, webMercator{}, 0, 0, 0},
 	} {
 		all[s.Code] = s
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"understory/formats/gis"
 	"understory/formats/sheet"
@@ -62,7 +63,7 @@ func (r *reading) heading(c *sheet.Column, taken nameSet) (name, unit string) {
 		return r.names[c], unit
 	}
 	wanted := cmp.Or(name, "column"+strconv.Itoa(c.Field))
-	if name = taken.claim(wanted); name != wanted {
+	if name = taken.claim(wanted); name != wanted && (!r.noID || !strings.EqualFold(wanted, id)) {
 		r.notes.Warn("the name %q is taken, so column %d is called %q", wanted, c.Field, name)
 	}
 	return name, unit
@@ -157,7 +158,8 @@ func querySentinels(c *table.Column, notes *text.Notes) {
 			next = v
 		}
 	}
-	if slices.Contains([]float64{-99, -999, -9999, -99999, -99.9, -999.9, -32768}, lowest) && next > lowest/2 || lowest == -9 && next >= 0 {
+	isCode := lowest < -1e30 || slices.Contains([]float64{-99, -999, -9999, -99999, -99.9, -999.9, -32768}, lowest)
+	if isCode && next > lowest/2 || lowest == -9 && next >= 0 {
 		notes.Warn("column %q holds %v, which was read as a number; if it stands for a missing value, set `missing: %[2]v`", c.Name, lowest)
 	}
 }

@@ -12,15 +12,16 @@ import (
 	"understory/formats/text"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/projection"
 )
 
-// mostListed is how many columns, loci or ids a note spells out.
-const mostListed = 50
+// How many names a note spells out: where each may need attention, and as examples.
+const mostListed, fewListed = 50, 8
 
 // describe says what the table holds, for `check` to print.
 func describe(t *records, as string, notes *text.Notes) {
 	nouns := strings.Replace(as, asTable, "rows", 1)
-	if xs, ys := t.Column(x), t.Column(y); xs != nil && ys != nil && xs.Floats != nil && ys.Floats != nil {
+	if t.hasPoints() {
 		describePoints(t, nouns, notes)
 	} else {
 		notes.Say("%s, without coordinates", plural(t.Rows(), nouns))
@@ -34,7 +35,7 @@ func describe(t *records, as string, notes *text.Notes) {
 		}
 	}
 	if listed > mostListed {
-		notes.Say("and %s more", plural(listed-mostListed, "columns"))
+		notes.Say("and %s", plural(listed-mostListed, "more columns"))
 	}
 	if origin := t.Attributes[originAttribute]; origin != "" {
 		notes.Say("time was read from dates, and counts days from %s UTC", origin)
@@ -43,11 +44,10 @@ func describe(t *records, as string, notes *text.Notes) {
 }
 
 func describePoints(t *records, nouns string, notes *text.Notes) {
-	xs, ys := t.Column(x), t.Column(y)
-	points := make([]geom.Point, t.Rows())
+	points := t.points()
 	var unplaced []int
-	for row := range points {
-		if points[row] = (geom.Point{X: xs.Floats[row], Y: ys.Floats[row]}); !points[row].Finite() {
+	for row, p := range points {
+		if !p.Finite() {
 			unplaced = append(unplaced, row)
 		}
 	}
@@ -55,7 +55,7 @@ func describePoints(t *records, nouns string, notes *text.Notes) {
 		notes.Warn("%s, none with coordinates", plural(len(points), nouns))
 		return
 	}
-	notes.Say("%s; %s", plural(len(points), nouns), extent(finiteBounds(points), xs.Unit))
+	notes.Say("%s; %s", plural(len(points), nouns), extent(projection.Bounds(points), t.Column(x).Unit))
 	if len(unplaced) > 0 {
 		notes.Say("without coordinates, %s: %s", plural(len(unplaced), nouns), t.list(unplaced))
 	}
@@ -63,22 +63,25 @@ func describePoints(t *records, nouns string, notes *text.Notes) {
 		return mix(mix(0, math.Float64bits(points[row].X)), math.Float64bits(points[row].Y)), points[row].Finite()
 	})
 	if len(repeats) > 0 {
-		notes.Say("duplicate coordinates in %s: %s", plural(len(repeats), nouns), t.list(repeats))
+		notes.Say("duplicate coordinates: %s", t.listRepeats(repeats))
 	}
 }
 
-// duplicates lists the rows whose hash an earlier row has. A chance collision
-// could only add to a note, and is unlikely below a billion rows.
-func duplicates(rows int, hash func(row int) (uint64, bool)) []int {
+// duplicates pairs each row whose hash an earlier row has with the first such.
+// A chance collision could only add to a note, and is unlikely below a billion rows.
+func duplicates(rows int, hash func(row int) (uint64, bool)) (repeats [][2]int) {
 	items := make([]keyed, 0, rows)
 	for row := range rows {
 		if key, ok := hash(row); ok {
 			items = append(items, keyed{key, row})
 		}
 	}
-	var repeats []int
-	sortKeyed(items, make([]keyed, len(items)), func(tied []keyed) { repeats = append(repeats, rowsOf(tied[1:])...) })
-	slices.Sort(repeats)
+	sortKeyed(items, make([]keyed, len(items)), func(tied []keyed) {
+		for _, item := range tied[1:] {
+			repeats = append(repeats, [2]int{item.row, tied[0].row})
+		}
+	})
+	slices.SortFunc(repeats, func(a, b [2]int) int { return a[0] - b[0] })
 	return repeats
 }
 
@@ -88,28 +91,31 @@ func mix(hash, value uint64) uint64 {
 	return hash ^ hash>>32
 }
 
-// list names some rows by id or, failing that, by line.
-func (t *records) list(rows []int) string {
-	names := make([]string, len(rows))
-	for i, row := range rows {
-		if ids := t.Column(id); ids != nil {
-			names[i] = ids.Text(row)
-		} else {
-			names[i] = "line " + strconv.Itoa(int(t.lines[0][row]))
-		}
+// name gives a row's id or, failing that, its line.
+func (t *records) name(row int) string {
+	if ids := t.Column(id); ids != nil {
+		return strconv.Quote(ids.Text(row))
 	}
-	return fault.List(names)
+	return "line " + strconv.Itoa(int(t.lines[0][row]))
 }
 
-func listAll(names []string) string {
-	quoted := make([]string, min(len(names), mostListed))
-	for i := range quoted {
-		quoted[i] = strconv.Quote(names[i])
+func (t *records) list(rows []int) string { return listFirst(rows, fewListed, t.name) }
+
+func (t *records) listRepeats(repeats [][2]int) string {
+	return plural(len(repeats), "repeats") + ", " + listFirst(repeats, fewListed, func(pair [2]int) string { return t.name(pair[0]) + " of " + t.name(pair[1]) })
+}
+
+func listAll(names []string) string { return listFirst(names, mostListed, strconv.Quote) }
+
+func listFirst[T any](items []T, most int, spell func(T) string) string {
+	spelled := make([]string, min(len(items), most))
+	for i := range spelled {
+		spelled[i] = spell(items[i])
 	}
-	if len(names) > mostListed {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-mostListed)
+	if len(items) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(spelled, ", "), len(items)-most)
 	}
-	return strings.Join(quoted, ", ")
+	return strings.Join(spelled, ", ")
 }
 
 func extent(b geom.Box, unit string) string {

@@ -3,12 +3,12 @@ package ingest
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"understory/formats/table"
 	"understory/formats/text"
-	"understory/internal/fault"
 	"understory/internal/genotype"
 )
 
@@ -37,7 +37,7 @@ func describeLoci(t *records, as string, notes *text.Notes) {
 		notes.Say("%s", describeLocus(&m.Loci[k], summaries[k]))
 	}
 	if len(m.Loci) > mostListed {
-		notes.Say("and %s more", plural(len(m.Loci)-mostListed, "loci"))
+		notes.Say("and %s", plural(len(m.Loci)-mostListed, "more loci"))
 	}
 	if _, uninformative := m.Polymorphic(); len(uninformative) > 0 {
 		notes.Say("monomorphic or empty, so of no use to a model, %s: %s", plural(len(uninformative), "loci"), listAll(uninformative))
@@ -69,9 +69,9 @@ func describeNulls(m genotype.Matrix, summaries []genotype.Summary, notes *text.
 	case len(suspects) == 0:
 		notes.Say("no locus is short enough of heterozygotes to suggest null alleles")
 	case 2*len(suspects) > len(summaries):
-		notes.Say("%d of %s are short of heterozygotes, which suggests inbreeding or mixed populations more than null alleles: %s", len(suspects), plural(len(summaries), "loci"), fault.List(suspects))
+		notes.Say("%d of %s are short of heterozygotes, which suggests inbreeding or mixed populations more than null alleles: %s", len(suspects), plural(len(summaries), "loci"), listFirst(suspects, mostListed, strings.TrimSpace))
 	default:
-		notes.Say("suspected null alleles, with their estimated frequencies: %s", fault.List(suspects))
+		notes.Say("suspected null alleles, with their estimated frequencies: %s", listFirst(suspects, mostListed, strings.TrimSpace))
 	}
 }
 
@@ -94,6 +94,6 @@ func describeIndividuals(t *records, m genotype.Matrix, notes *text.Notes) {
 		notes.Say("typed at no locus, %s: %s", plural(len(untyped), "individuals"), t.list(untyped))
 	}
 	if repeats := duplicates(m.Individuals, func(row int) (uint64, bool) { return hashes[row], 2*int(typed[row]) > len(m.Loci) }); len(repeats) > 0 {
-		notes.Say("duplicate genotypes (clones, resamples or too few loci) in %s: %s", plural(len(repeats), "individuals"), t.list(repeats))
+		notes.Say("duplicate genotypes (clones, resamples or too few loci): %s", t.listRepeats(repeats))
 	}
 }

@@ -33,9 +33,13 @@ func (r *reading) filter() error {
 		}
 	}
 	var rows []int
+	ids := r.named(id)
+	r.leftOut = map[string]bool{}
 	for row, is := range left {
 		if !is {
 			rows = append(rows, row)
+		} else if ids != nil {
+			r.leftOut[ids.At(row)] = true
 		}
 	}
 	if len(rows) == 0 {

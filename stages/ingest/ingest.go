@@ -1,5 +1,5 @@
 // Package ingest is the stage that turns users' files into one clean table.
-// Rows come out in a canonical order, so the order of a file never reaches a model.
+// Rows and columns come out in a canonical order, so the order of a file never reaches a model.
 package ingest
 
 import (

@@ -92,27 +92,39 @@ func (j join) match(t, other *records, by string, notes *text.Notes) ([]int, err
 		return nil, fault.New("%d of %s have no match by %s in the joined file: %s", len(lacking), plural(t.Rows(), "rows"), by, fault.List(distinct(lacking))).
 			At(t.at(slices.Index(matches, -1), keys.Name)).Fix("spell them alike in both files; the joined one has such as %q", otherKeys.Text(0))
 	}
-	reportUnused(otherKeys, used, notes)
+	if t.numbered && keys.Name == id || other.numbered && otherKeys.Name == id {
+		notes.Warn("one file does not name its individuals, so their positions in it were matched with the other's ids; check that those count in the same order")
+	}
+	reportUnused(t, otherKeys, used, notes)
+	report := notes.Warn
+	if j.Unmatched != "" { // expected, then
+		report = notes.Say
+	}
 	if len(lacking) > 0 && j.Unmatched == "drop" {
-		notes.Warn("left out %s that it lacks: %s", plural(len(lacking), "rows"), listAll(distinct(lacking)))
+		report("left out %s that it lacks: %s", plural(len(lacking), "rows"), listAll(distinct(lacking)))
 		t.take(kept)
 		return slices.DeleteFunc(matches, func(match int) bool { return match < 0 }), nil
 	}
 	if len(lacking) > 0 {
-		notes.Warn("it lacks %s, whose values are missing (`unmatched: drop` leaves them out): %s", plural(len(lacking), "rows"), listAll(distinct(lacking)))
+		report("it lacks %s, whose values stay missing (`unmatched` confirms that, or drops them): %s", plural(len(lacking), "rows"), listAll(distinct(lacking)))
 	}
 	return matches, nil
 }
 
-func reportUnused(keys *table.Column, used []bool, notes *text.Notes) {
+// reportUnused warns of ids, which may be misspelled. A look-up table may well have spare rows.
+func reportUnused(t *records, keys *table.Column, used []bool, notes *text.Notes) {
 	var unused []string
 	for row, is := range used {
-		if !is {
+		if !is && (keys.Name != id || !t.leftOut[keys.Text(row)]) {
 			unused = append(unused, keys.Text(row))
 		}
 	}
+	report := notes.Say
+	if keys.Name == id {
+		report = notes.Warn
+	}
 	if len(unused) > 0 {
-		notes.Warn("the first file lacks %s of it: %s", plural(len(unused), "rows"), listAll(distinct(unused)))
+		report("the first file lacks %s of it: %s", plural(len(unused), "rows"), listAll(distinct(unused)))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"understory/formats/text"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/projection"
 	"understory/stages/stage"
 )
 
@@ -27,7 +28,7 @@ func (r request) raster(path string, notes *text.Notes) (*table.Table, error) {
 	}
 	g := raster.Grid
 	outline := []geom.Point{g.Bounds().Min, g.Centre(0), g.Centre(g.Len() / 2), g.Centre(g.Len() - 1), g.Bounds().Max}
-	c, err := r.plan(frame{crs: raster.CRS, unit: cmp.Or(r.Units.ByColumn[x], r.Units.ByColumn[y])}, outline, notes)
+	c, err := r.plan(frame{crs: raster.CRS, unit: cmp.Or(r.Units.ByColumn[x], r.Units.ByColumn[y], raster.Unit)}, outline, notes)
 	if err != nil {
 		return nil, err
 	}
@@ -89,6 +90,6 @@ func (r request) polygons(path string, notes *text.Notes) (*table.Table, error) 
 	}
 	t.Add(table.Floats("area", areas).In(c.unit+"²"), table.Texts(gis.GeometryColumn, shapes).In(c.unit))
 	notes.Say("read as %s", layer.Format)
-	notes.Say("%s; %s", plural(t.Rows(), "polygons"), extent(finiteBounds(layer.Vertices()), c.unit))
+	notes.Say("%s; %s", plural(t.Rows(), "polygons"), extent(projection.Bounds(layer.Vertices()), c.unit))
 	return t.Take(naturalOrder(shapes)), nil
 }

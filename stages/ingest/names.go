@@ -30,6 +30,13 @@ func (r *reading) name() error {
 		if lower := strings.ToLower(name); slices.Contains(roles, lower) {
 			name = lower
 		}
+		if name == "" || r.named(name) != nil {
+			return fault.New("`columns` gives the name %q twice, or an empty one", name).Setting("columns").Fix("give each column its own name")
+		}
+		if given[name] = true; name == id && strings.EqualFold(heading, "none") {
+			r.noID = true
+			continue
+		}
 		c, err := r.compose(heading, name)
 		if err != nil {
 			return err
@@ -39,7 +46,7 @@ func (r *reading) name() error {
 			c = &copied
 			r.Frame.Columns = append(r.Frame.Columns, c)
 		}
-		r.names[c], given[name] = name, true
+		r.names[c] = name
 		r.degrees = r.degrees || name == x && gis.NamesLongitude(c.Name)
 	}
 	for _, role := range []struct {

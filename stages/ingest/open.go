@@ -14,20 +14,7 @@ import (
 
 // openRows recognises, by content, every format that can yield rows.
 func openRows(path string, options sheet.Options, notes *text.Notes) (*sheet.Source, error) {
-	data, err := text.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	source := &sheet.Source{}
-	if !gis.IsShapefile(data) {
-		if source, err = sheet.Open(path, data, options, notes); err != nil {
-			return nil, err
-		}
-	}
-	if gis.IsASCIIGrid(source.Text) {
-		return nil, fault.New("this file is a raster").Fix("set `as: raster`")
-	}
-	layer, err := gis.ParseLayer(path, data, source.Text)
+	layer, source, err := gis.Open(path, options, notes)
 	if layer == nil || err != nil {
 		return source, err
 	}

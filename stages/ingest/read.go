@@ -22,6 +22,8 @@ type reading struct {
 	notes   *text.Notes
 	names   map[*sheet.Column]string // given by the user, or by a role
 	degrees bool
+	noID    bool // the user wants none
+	leftOut map[string]bool
 }
 
 func (s source) read(path, as string, notes *text.Notes) (*records, error) {
@@ -32,10 +34,10 @@ func (s source) read(path, as string, notes *text.Notes) (*records, error) {
 		}
 	}
 	t := &records{
-		Table: &table.Table{CRS: r.Frame.CRS}, files: []string{path}, lines: [][]int32{r.Lines}, degrees: r.degrees,
+		Table: &table.Table{CRS: r.Frame.CRS}, files: []string{path}, lines: [][]int32{r.Lines}, degrees: r.degrees, numbered: r.Numbered && r.names[r.ID] == id, leftOut: r.leftOut,
 		layout: layout{Headers: []int{r.Frame.Header}, Origins: map[string]origin{}},
 	}
-	taken := nameSet{}
+	taken := nameSet{id: r.noID}
 	if err := r.addColumns(t, taken); err != nil {
 		return nil, err
 	}
@@ -73,7 +75,7 @@ func (r *reading) open(path string) error {
 		}
 		r.Sample = &genetics.Sample{Frame: frame, Format: source.Format}
 	}
-	r.notes.Say("read as %s", r.Sample.Format)
+	*r.notes = slices.Insert(*r.notes, 0, text.Note{Text: "read as " + r.Sample.Format})
 	return nil
 }
 

@@ -9,6 +9,8 @@ import (
 
 	"understory/formats/table"
 	"understory/internal/fault"
+	"understory/internal/genotype"
+	"understory/internal/geom"
 )
 
 // Columns that later stages know by name.
@@ -19,10 +21,13 @@ var roles = []string{id, x, y, timeName}
 // records is a table that knows where each of its cells came from.
 type records struct {
 	*table.Table
-	files   []string
-	lines   [][]int32 // by file, then row; 0 for a row that a joined file lacks
-	layout  layout
-	degrees bool // the headings of x and y say so
+	files  []string
+	lines  [][]int32 // by file, then row; 0 for a row that a joined file lacks
+	layout layout
+
+	degrees  bool            // the headings of x and y say so
+	numbered bool            // the ids are the rows' positions
+	leftOut  map[string]bool // the ids that `keep` and `drop` removed
 }
 
 type layout struct {
@@ -79,6 +84,19 @@ func (s *settings) Locate(lines *table.Table, row int, column string) fault.Plac
 	return l.locate(s.paths(), row, column, func(file int) int { return int(lines.Columns[file].Ints[row]) })
 }
 
+func (t *records) hasPoints() bool {
+	xs, ys := t.Column(x), t.Column(y)
+	return xs != nil && ys != nil && xs.Numeric() && ys.Numeric()
+}
+
+func (t *records) points() []geom.Point {
+	xs, ys, points := t.Column(x).Floats, t.Column(y).Floats, make([]geom.Point, t.Rows())
+	for row := range points {
+		points[row] = geom.Point{X: xs[row], Y: ys[row]}
+	}
+	return points
+}
+
 // take keeps the given rows, in that order.
 func (t *records) take(rows []int) {
 	for k, c := range t.Columns {
@@ -92,7 +110,7 @@ func (t *records) take(rows []int) {
 	}
 }
 
-// arrange puts id, x, y and time first, and the loci last.
+// arrange puts id, x, y and time first, then the other columns and the loci, each by name.
 func (t *records) arrange() {
 	rank := func(c *table.Column) int {
 		if c.Role == table.Locus {
@@ -103,7 +121,9 @@ func (t *records) arrange() {
 		}
 		return len(roles)
 	}
-	slices.SortStableFunc(t.Columns, func(a, b *table.Column) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(t.Columns, func(a, b *table.Column) int {
+		return cmp.Or(rank(a)-rank(b), genotype.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)))
+	})
 }
 
 // sortByID also refuses ids that are missing or repeated, if they must be unique.
@@ -132,7 +152,7 @@ func (t *records) sortByID(unique bool) error {
 	if repeated = slices.Compact(repeated); len(repeated) > 1 {
 		mistake.Problem += "; " + plural(len(repeated), "ids") + " repeat: " + fault.List(repeated)
 	}
-	return mistake.Fix("give each row its own id, or remove the repeat; `columns: {id: A+B}` makes an id from two columns")
+	return mistake.Fix("give each row its own id, or remove the repeat; `columns: {id: A+B}` makes an id from two columns, and `{id: none}` does without")
 }
 
 // sortByValue orders rows by id, time, x and y, then by the other columns in

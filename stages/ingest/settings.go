@@ -33,7 +33,7 @@ type settings struct {
 type source struct {
 	File    stage.Path                   `json:"file" required:"" short:"" doc:"The file, which may be gzipped."`
 	Format  string                       `json:"format" choices:"auto,table,csv,tsv,xlsx,parquet,arrow,genalex,genepop,structure,fstat,genetix,spagedi,vcf,ascii,asc,geotiff,geojson,wkt,shapefile" doc:"The format, if its content is not recognised."`
-	Columns map[string]string            `json:"columns" doc:"Which of the file's columns is id, x, y or time, or any other new name, as in {id: Tag, x: Easting}. A+B joins two columns."`
+	Columns map[string]string            `json:"columns" doc:"Which of the file's columns is id, x, y or time, or any other new name, as in {id: Tag, x: Easting}. A+B joins two columns, and {id: none} does without ids."`
 	Missing missing                      `json:"missing" doc:"Further codes for a missing value, matched as whole cells; or codes by column, as in {depth: -999}."`
 	Keep    map[string][]string          `json:"keep" doc:"Read only rows with one of these values in each column named, as in {stage: adult, dbh: '>= 10'}."`
 	Drop    map[string][]string          `json:"drop" doc:"Leave out rows with one of these values in any column named."`

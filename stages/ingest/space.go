@@ -24,7 +24,7 @@ func (r request) setUnits(t *records) error {
 			return fault.New("there is no column %q", name).Setting("units."+name).Fix("%s", fault.Choose(name, t.Names()))
 		case c.Name == timeName && t.Attributes[originAttribute] != "" && unit != c.Unit:
 			return fault.New("time was read from dates, so it is in days").Setting("units." + name).Fix("remove its unit")
-		case c.Name == x || c.Name == y:
+		case t.hasPoints() && (c.Name == x || c.Name == y):
 			t.Column(x).Unit, t.Column(y).Unit = unit, unit
 			if other := r.Units.ByColumn[map[string]string{x: y, y: x}[c.Name]]; other != "" && projection.Unit(other) != projection.Unit(unit) {
 				return fault.New("x and y are given different units").Setting("units").Fix("convert one of them in the file")
@@ -96,6 +96,8 @@ func (r request) plan(f frame, points []geom.Point, notes *text.Notes) (conversi
 	}
 	if c.from == gis.UnknownPlane && projection.Projected(r.Target) {
 		notes.Warn("the file's projection was not recognised, and was taken to be the workflow's, %s; confirm that with `crs`", r.Target)
+	} else if projection.Projected(c.from) && c.to == projection.Local {
+		notes.Say("the file is in %s; set the workflow's crs to that for results to keep their place on the map", c.from)
 	}
 	if c.unit = cmp.Or(r.ConvertTo, unit); c.project == nil && c.unit == unit {
 		return c, nil
@@ -106,46 +108,24 @@ func (r request) plan(f frame, points []geom.Point, notes *text.Notes) (conversi
 	return c, nil
 }
 
-// queryDegrees questions undeclared coordinates that fit the range of longitude
-// and latitude. A plot's own coordinates do too, but they start near zero.
+// queryDegrees questions undeclared coordinates that look like longitude and latitude.
 func (r request) queryDegrees(points []geom.Point, notes *text.Notes) error {
 	const remedy = "set `units: degrees` if they are longitude and latitude, or `units: m` if they are metres"
-	b, fine, n := finiteBounds(points), 0, 0
-	if !projection.CouldBeDegrees(b) {
-		return nil
-	}
-	for _, p := range points {
-		if p.Finite() {
-			if n++; math.Abs(math.Remainder(p.X*100, 1)) > 1e-6 {
-				fine++
-			}
-		}
-	}
-	farOut := b.Min.Add(b.Max).Scale(0.5).Norm() > 2*max(b.Width(), b.Height())
+	b := projection.Bounds(points)
 	mistake := fault.New("the coordinates look like degrees: x runs from %.6g to %.6g and y from %.6g to %.6g", b.Min.X, b.Max.X, b.Min.Y, b.Max.Y)
-	switch {
-	case n > 0 && projection.Projected(r.Target), farOut && n >= 5 && 2*fine > n:
+	switch look := projection.LookOf(points); {
+	case look == projection.LikeDegrees, look != projection.Planar && projection.Projected(r.Target):
 		return mistake.Fix(remedy)
-	case farOut && n > 1 && fine > 0, farOut && n >= 5:
+	case look == projection.FarFromZero:
 		notes.Warn("%s; %s", mistake.Problem, remedy)
 	}
 	return nil
 }
 
-func finiteBounds(points []geom.Point) geom.Box {
-	b := geom.Box{Min: geom.Point{X: math.Inf(1), Y: math.Inf(1)}, Max: geom.Point{X: math.Inf(-1), Y: math.Inf(-1)}}
-	for _, p := range points {
-		if p.Finite() {
-			b.Min.X, b.Min.Y, b.Max.X, b.Max.Y = min(b.Min.X, p.X), min(b.Min.Y, p.Y), max(b.Max.X, p.X), max(b.Max.Y, p.Y)
-		}
-	}
-	return b
-}
-
 // report says what was projected, given the converted points, and refuses a map that would distort them badly.
 func (c conversion) report(points []geom.Point, notes *text.Notes) error {
 	system, known := projection.Lookup(c.to)
-	b := finiteBounds(points)
+	b := projection.Bounds(points)
 	if c.project == nil || !known || !b.Min.Finite() {
 		return nil
 	}
@@ -169,17 +149,14 @@ func (c conversion) report(points []geom.Point, notes *text.Notes) error {
 // place converts a table's coordinates, if it has any.
 func (r request) place(t *records, notes *text.Notes) error {
 	xs, ys := t.Column(x), t.Column(y)
-	if xs == nil || ys == nil || xs.Floats == nil || ys.Floats == nil {
+	if !t.hasPoints() {
 		t.CRS = ""
 		return nil
 	}
 	if xs.Unit != "" && ys.Unit != "" && projection.Unit(xs.Unit) != projection.Unit(ys.Unit) {
 		return fault.New("x is in %s but y in %s", xs.Unit, ys.Unit).At(t.at(-1, y)).Fix("convert one of them in the file")
 	}
-	points := make([]geom.Point, t.Rows())
-	for row := range points {
-		points[row] = geom.Point{X: xs.Floats[row], Y: ys.Floats[row]}
-	}
+	points := t.points()
 	c, err := r.plan(frame{t.CRS, cmp.Or(xs.Unit, ys.Unit), t.degrees}, points, notes)
 	if mistake := fault.As(err); mistake != nil && mistake.Key == "" {
 		row := -1
