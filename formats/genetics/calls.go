@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"understory/formats/sheet"
 	"understory/internal/fault"
 	"understory/internal/genotype"
@@ -95,7 +97,7 @@ func (m Marker) split(cell string, missing sheet.Missing) ([]string, *fault.Erro
 	if missing.Has(cell) && m.style != dosage || (sheet.Missing{}).Has(cell) {
 		return []string{""}, nil
 	}
-	copies := m.copies(cell)
+	copies := m.copies(width.Narrow.String(cell))
 	for k, name := range copies {
 		if copies[k] = alleleName(name); missing.Has(name) {
 			copies[k] = ""

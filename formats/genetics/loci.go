@@ -106,6 +106,10 @@ func (s *Sample) check(l Locus) error {
 		return fault.New("locus %q has %d alleles; the limit is %d", l.Name, len(alleles)-1, genotype.MaxAlleles).At(s.Place(-1, l.Columns[0])).
 			Fix("bin its fragment sizes into alleles, or leave it out with `ignore`")
 	}
+	if code, word := l.strayWord(); word != "" {
+		return fault.New("%s is not a number, as the other alleles at locus %q are", sheet.Quote(word), l.Name).At(s.Place(l.first[code], l.Columns[0])).
+			Fix("correct it or, if it stands for a failed call, list it under `missing`")
+	}
 	single := slices.IndexFunc(l.Calls, func(call genotype.Call) bool { return call.Ploidy == 1 })
 	if single >= 0 && slices.ContainsFunc(l.Calls, func(call genotype.Call) bool { return call.Ploidy == 2 }) {
 		return fault.New("%s is a single allele, but other calls at locus %q are diploid", sheet.Quote(l.Calls[single].A), l.Name).
@@ -113,6 +117,30 @@ func (s *Sample) check(l Locus) error {
 			Fix("write a homozygote as %[1]s/%[1]s and a half-missing call as %[1]s/?, list it under `missing`, or `ignore` a sex-linked locus", l.Calls[single].A)
 	}
 	return nil
+}
+
+// strayWord finds a word, such as "fail", at a locus whose copies are mostly numbers.
+func (l Locus) strayWord() (code int, word string) {
+	balance := make([]int, len(l.Calls)) // numbers less words
+	for k, call := range l.Calls {
+		for _, allele := range []string{call.A, call.B} {
+			if _, numeric := sheet.Number(allele); numeric {
+				balance[k]++
+			} else if allele != "" {
+				if balance[k]--; word == "" {
+					code, word = k, allele
+				}
+			}
+		}
+	}
+	total := 0
+	for row := 0; word != "" && row < len(l.Codes); row++ {
+		total += balance[l.Codes[row]]
+	}
+	if total <= 0 {
+		return 0, ""
+	}
+	return code, word
 }
 
 // Recode renames alleles, by locus or for EveryLocus. A new name that is a

@@ -17,9 +17,9 @@ type Frame struct {
 	Columns []*Column
 	CRS     string // if the file declares one
 
-	decimal byte // declared by the user
-	typed   bool // numbers come from a program, not from its display
-	marks   *evidence
+	decimal   byte // declared by the user
+	delimiter byte // 0 if numbers come from a program, not from its display
+	marks     *evidence
 }
 
 // Column is the cells under one heading, which may be empty or repeated.
@@ -62,7 +62,7 @@ func (c *Column) Contains(letters string) bool {
 
 // NewFrame starts a frame with the given headings.
 func (s *Source) NewFrame(header Row) *Frame {
-	f := &Frame{File: s.File, Header: header.Line, CRS: s.crs, decimal: s.options.Decimal, typed: s.delimiter == 0}
+	f := &Frame{File: s.File, Header: header.Line, CRS: s.crs, decimal: s.options.Decimal, delimiter: s.delimiter}
 	for k, name := range header.Cells {
 		c := &Column{Name: strings.Join(strings.Fields(name), " "), Field: k + 1}
 		if k < len(s.units) {

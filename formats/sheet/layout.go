@@ -169,7 +169,7 @@ func (s *Source) Fill(f *Frame, after int) error {
 		if err != nil {
 			return err
 		}
-		if row.Line <= after {
+		if row.Line <= after || isBlank(row) {
 			continue
 		}
 		if padding += max(0, len(f.Columns)-len(row.Cells)); padding > maxPadding {
@@ -212,6 +212,16 @@ func (s *Source) checkWidth(row Row, named, width int) error {
 			Fix("complete it, writing NA for a missing value, or remove it; the file may have been cut short")
 	}
 	return nil
+}
+
+// isBlank recognises a row of nothing but NA or dashes, such as one that says that no column has a unit.
+func isBlank(row Row) bool {
+	for _, cell := range row.Cells {
+		if !(Missing{}).Has(cell) {
+			return false
+		}
+	}
+	return true
 }
 
 // size is about the bytes that the frame took up as text.

@@ -3,6 +3,7 @@ package sheet
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -96,6 +97,7 @@ func isNumber(cell string) bool {
 type evidence struct {
 	point, comma bool
 	commas       bool // some number holds a comma, of either kind
+	searched     bool // the whole file, for proof of a point
 	unclear      int  // 1 + the first row that could be read both ways
 }
 
@@ -159,26 +161,69 @@ func (f *Frame) decimalMark(c *Column, notes *text.Notes) (byte, error) {
 	if f.decimal != 0 {
 		return f.decimal, nil
 	}
-	file := f.fileEvidence()
-	if !file.commas || f.typed && !c.Contains(",") {
+	file, typed := f.fileEvidence(), f.delimiter == 0
+	if !file.commas {
+		return '.', f.queryPoints(c, notes)
+	}
+	if typed && !c.Contains(",") {
 		return '.', nil
 	}
 	column := weigh(c)
 	switch {
-	case column.mark() != 0 && (column.unclear == 0 || !f.typed):
+	case column.mark() != 0 && (column.unclear == 0 || !typed):
 		return column.mark(), nil
 	case column.unclear == 0:
 		return '.', nil
 	}
 	cell := c.At(column.unclear - 1)
-	if mark := file.mark(); mark != 0 && !f.typed {
+	if mark := file.mark(); mark != 0 && !typed {
 		if v, _ := spelled(cell, mark); strings.IndexByte(cell, mark) < 0 {
 			notes.Warn("%s in column %q was read as %v, since the file's decimal mark is %q; if that is wrong, correct the column", Quote(cell), c.Name, v, mark)
 		}
 		return mark, nil
 	}
-	return 0, fault.New("%s could hold a decimal mark or a thousands separator", Quote(cell)).At(f.Place(column.unclear-1, c)).
+	return 0, f.unclearMark(c, column.unclear-1)
+}
+
+func (f *Frame) unclearMark(c *Column, row int) *fault.Error {
+	return fault.New("%s could hold a decimal mark or a thousands separator", Quote(c.At(row))).At(f.Place(row, c)).
 		Fix("say which with `decimal: comma` or `decimal: point`")
+}
+
+// queryPoints questions a file whose every point could separate thousands, as
+// in 643.994. Semicolons suggest that they do; tabs leave it possible.
+func (f *Frame) queryPoints(c *Column, notes *text.Notes) error {
+	if f.delimiter != ';' && f.delimiter != '\t' || f.marks.point {
+		return nil
+	}
+	if !f.marks.searched {
+		f.marks.point, f.marks.searched = slices.ContainsFunc(f.Columns, provesPoint), true
+	}
+	if f.marks.point {
+		return nil
+	}
+	switch row := weigh(c).unclear - 1; {
+	case row >= 0 && f.delimiter == ';':
+		return f.unclearMark(c, row)
+	case row >= 0:
+		notes.Warn("%s in column %q was read with a decimal point; confirm that with `decimal: point`, or set `decimal: comma` if it separates thousands", Quote(c.At(row)), c.Name)
+		f.marks.point = true // to ask only once
+	}
+	return nil
+}
+
+func provesPoint(c *Column) bool {
+	if !c.Contains(".") {
+		return false
+	}
+	for row := range c.Len() {
+		if cell := c.At(row); strings.IndexByte(cell, '.') >= 0 {
+			if _, ok := Number(cell); ok && !grouped[','].MatchString(cell) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Numbers is a column read as numbers, as far as it could be.

@@ -30,7 +30,10 @@ func Decode(data []byte) (content string, guessedLine int, err error) {
 			return "", 0, fault.New("the text is damaged: %v", err).Fix("save it again as UTF-8")
 		}
 	}
-	if bytes.IndexByte(data, 0) >= 0 {
+	if at := bytes.IndexByte(data, 0); at >= 0 {
+		if line := bytes.Count(data[:at], []byte("\n")); line > 0 && utf8.Valid(data[:at]) {
+			return "", 0, fault.New("the text holds a NUL character, a sign of damage").At(fault.Place{Line: line + 1}).Fix("remove it, or export the file again")
+		}
 		return "", 0, fault.New("this is not a text file, nor any binary format that can be read here").
 			Fix("save it as CSV or xlsx; docs/input.md lists the formats")
 	}
