@@ -33,6 +33,7 @@ func commands() []*cli.Command {
 		checkCommand(),
 		graphCommand(),
 		showCommand(),
+		exportCommand(),
 		simulateCommand(),
 		verifyCommand(),
 		gcCommand(),
