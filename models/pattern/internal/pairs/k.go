@@ -118,11 +118,20 @@ func bounded(share float64) float64 {
 	return 1 / share
 }
 
+// addPlain is the inner loop of every shift, so it spells bin out with its fields in registers.
 func (b *Radii) addPlain(histogram []float64, p Point, targets []Point, runs []Run) {
+	slots, scale := b.slots, b.scale
 	for _, run := range runs {
 		for _, q := range targets[run.From:run.To] {
 			dx, dy := q.X-p.X, q.Y-p.Y
-			histogram[b.bin(dx*dx+dy*dy)] += p.Weight * q.Weight
+			squared := dx*dx + dy*dy
+			if slot := uint(int64(squared * scale)); slot < uint(len(slots)) {
+				bin := int(slots[slot])
+				if bin < 0 {
+					bin = b.bin(squared)
+				}
+				histogram[bin] += p.Weight * q.Weight
+			}
 		}
 	}
 }

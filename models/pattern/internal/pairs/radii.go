@@ -4,31 +4,37 @@ package pairs
 
 import "math"
 
-// Radii sorts squared distances among increasing radii, with one look-up.
+// Radii sorts squared distances among increasing radii, mostly with one look-up.
 type Radii struct {
 	R []float64
 
 	squared []float64 // with +Inf last, for pairs out of range
-	first   []uint32  // the least bin in each slot of squared distance
-	scale   float64   // slots to a unit of squared distance
+	// slots cuts squared distance evenly. A slot holds its bin or, if a radius
+	// divides it, the complement of its least bin.
+	slots []int32
+	scale float64 // slots to a unit of squared distance
 }
 
-// NewRadii takes increasing, positive radii. A distance that passes one by no
-// more than rounding counts as within it, so that mapped to 0.1 m, a pair 2.5 m
-// apart is within 2.5 m wherever the plot's origin is.
+// NewRadii takes increasing radii. A distance that passes one by no more than
+// rounding counts as within it, so that mapped to 0.1 m, a pair 2.5 m apart is
+// within 2.5 m wherever the plot's origin is.
 func NewRadii(r []float64, rounding float64) *Radii {
-	b := &Radii{R: r, first: make([]uint32, max(2048, 8*len(r)))}
+	// The slots go on to twice the reach, so that near misses cost no mispredicted branch.
+	inReach := min(max(4096, 32*len(r)), 1<<16)
+	b := &Radii{R: r, slots: make([]int32, 4*inReach)}
 	for _, radius := range r {
 		b.squared = append(b.squared, (radius+rounding)*(radius+rounding))
 	}
-	b.scale = float64(len(b.first)-2) / b.squared[len(r)-1]
+	b.scale = float64(inReach) / b.squared[len(r)-1]
 	b.squared = append(b.squared, math.Inf(1))
-	bin := 0
-	for slot := range b.first {
-		for int(b.squared[min(bin, len(r)-1)]*b.scale) < slot && bin < len(r) {
+	var bin int32
+	for slot := range b.slots {
+		for b.squared[bin]*b.scale < float64(slot) {
 			bin++
 		}
-		b.first[slot] = uint32(bin)
+		if b.slots[slot] = bin; b.squared[bin]*b.scale < float64(slot+1) {
+			b.slots[slot] = ^bin
+		}
 	}
 	return b
 }
@@ -48,9 +54,15 @@ func (b *Radii) Reach() float64 { return math.Sqrt(b.squared[len(b.R)-1]) }
 
 // bin returns the index of the least radius that a pair is within, or len(R).
 func (b *Radii) bin(squared float64) int {
-	bin := int(b.first[min(uint(int(squared*b.scale)), uint(len(b.first)-1))])
-	for squared > b.squared[bin] {
-		bin++
+	slot := uint(int64(squared * b.scale))
+	if slot >= uint(len(b.slots)) {
+		return len(b.R)
+	}
+	bin := int(b.slots[slot])
+	if bin < 0 {
+		for bin = ^bin; squared > b.squared[bin]; {
+			bin++
+		}
 	}
 	return bin
 }

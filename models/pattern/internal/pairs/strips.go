@@ -42,7 +42,7 @@ type Run struct{ From, To int }
 func NewStrips(points []Point, box geom.Box, reach float64) *Strips {
 	// A strip costs as much as several candidates, so sparse points get few.
 	n := float64(len(points) + 1)
-	height := min(max(3*math.Cbrt(box.Area()/n*reach/10), reach/16), 2*reach)
+	height := min(max(2*math.Cbrt(box.Area()/n*reach/10), reach/16), 2*reach)
 	height = max(height, box.Height()/n)
 	s := &Strips{Points: make([]Point, len(points)), reach: reach, height: height, origin: box.Min}
 	s.count = int(box.Height()/height) + 1
