@@ -94,9 +94,9 @@ func (a *analysis) triple() *Triple {
 	t := &Triple{pearson.Kept, pearson.Value, ratio, math.NaN(), pearson.TextbookP}
 	if a.plot.Rectangle {
 		stream := a.stream("triple")
-		second, third := a.torusShifts(stream), a.torusShifts(stream)
+		second, third := a.torusShifts(a.plot.Box, stream), a.torusShifts(a.plot.Box, stream)
 		t.P = rank.Test(replicate(a, func(i int) float64 {
-			shifted, _ := quadrats.Triple(a.frame, points[0], a.wrapped(points[1], second[i]), a.wrapped(points[2], third[i]))
+			shifted, _ := quadrats.Triple(a.frame, points[0], wrapped(a.plot.Box, points[1], second[i]), wrapped(a.plot.Box, points[2], third[i]))
 			return shifted.Value
 		})).Upper
 	}

@@ -153,18 +153,18 @@ func (a *analysis) pair(first, second *species) {
 	record("ripley_1", Independence, whole(pairs.Ripley1(a.fine.R, k12)))
 	record("ripley_2", RandomLabelling, whole(pairs.Ripley2(a.fine.R, first.plain().ownK(), k12, second.plain().ownK())))
 
-	if a.runs(ShiftedK, first, second) && a.canShift(a.Shifts == "lattice") {
+	if a.runs(ShiftedK, first, second) && a.canShift() {
 		a.testShiftedK(first.plain(), second.plain())
 	}
-	if a.runs(ShiftedIndex, first, second) && a.canShift(!a.plot.Rectangle) {
-		a.testShiftedIndices(first, second, design)
+	if a.runs(ShiftedIndex, first, second) {
+		a.testShiftedIndices(first, second)
 	}
 	if a.runs(Relabelled, first, second) {
 		a.testLabels(first, second, points, labels, neighbours)
 	}
 	if first.weighted != nil {
 		a.describeBoth(first.weighted(), second.weighted())
-		if a.runs(ShiftedK, first, second) && a.canShift(a.Shifts == "lattice") {
+		if a.runs(ShiftedK, first, second) && a.canShift() {
 			a.testShiftedK(first.weighted(), second.weighted())
 		}
 	}

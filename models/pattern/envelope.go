@@ -64,13 +64,11 @@ func least(values []float64) float64 {
 	return lowest
 }
 
-// equalise rescales values about their mean, to the precision of the first. NaN is passed over.
+// equalise rescales values about their mean, to the precision of the first.
 func equalise(values, precision []float64) {
 	var sum, weight float64
 	for i, v := range values {
-		if !math.IsNaN(v) {
-			sum, weight = sum+precision[i]*v, weight+precision[i]
-		}
+		sum, weight = sum+precision[i]*v, weight+precision[i]
 	}
 	mean := sum / weight
 	for i := 1; i < len(values); i++ {

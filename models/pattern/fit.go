@@ -104,7 +104,7 @@ type analysis struct {
 	tested  *pairs.Radii  // Radii without zero
 	probes  func() []geom.Point
 	lattice func() *shift.Lattice
-	depths  func() []float64 // at the lattice's centres
+	inner   func() shift.Inner
 	given   func() *intensity.Surface
 }
 
@@ -128,7 +128,7 @@ func newAnalysis(ctx context.Context, c Config, d Data) *analysis {
 	a.tested = pairs.NewRadii(slices.DeleteFunc(slices.Clone(c.Radii), func(r float64) bool { return r == 0 }), rounding)
 	a.probes = sync.OnceValue(func() []geom.Point { return a.plot.Probes(probeCount(d)) })
 	a.lattice = sync.OnceValue(func() *shift.Lattice { return shift.NewLattice(a.plot, a.tested.R) })
-	a.depths = sync.OnceValue(func() []float64 { return each(a.lattice().Centres(), a.frame.Depth) })
+	a.inner = sync.OnceValue(func() shift.Inner { return shift.NewInner(d.Window) })
 	if d.Intensity != nil {
 		a.given = sync.OnceValue(func() *intensity.Surface { return intensity.New(a.plot, d.Intensity.Grid, d.Intensity.Values) })
 	}

@@ -264,3 +264,10 @@ func TestCancelling(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkFit(b *testing.B) {
+	d := simulated(b, "clumped", 1)
+	for b.Loop() {
+		fit(b, Config{Simulations: 79, Tests: []Family{ShiftedK, ShiftedIndex}}, d)
+	}
+}

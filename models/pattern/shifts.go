@@ -1,6 +1,7 @@
 package pattern
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -8,30 +9,29 @@ import (
 	"understory/internal/random"
 	"understory/models/pattern/internal/index"
 	"understory/models/pattern/internal/pairs"
-	"understory/models/pattern/internal/shift"
 )
 
-// canShift reports whether a test can be made, and leaves a note if not.
-func (a *analysis) canShift(onLattice bool) bool {
-	if !onLattice || a.lattice().Usable() {
+// canShift reports whether K can be tested by shifts, and leaves a note if not.
+func (a *analysis) canShift() bool {
+	if a.Shifts == "exact" || a.lattice().Usable() {
 		return true
 	}
-	a.note("no_shifts", "independence was not tested, since the window is too thin or scattered for shifts, or the distances too short for a lattice across it: "+
+	a.note("no_shifts", "the independence envelope was not made, since the window is too thin or scattered for shifts, or the distances too short for a lattice across it: "+
 		"study each part of the window in a stage of its own, use longer distances or, in a rectangle, set `shifts: exact`")
 	return false
 }
 
 // torusShifts returns no shift, for the data, and then uniform ones.
-func (a *analysis) torusShifts(stream *random.Stream) []geom.Point {
+func (a *analysis) torusShifts(box geom.Box, stream *random.Stream) []geom.Point {
 	shifts := make([]geom.Point, a.Simulations+1)
 	for i := 1; i < len(shifts); i++ {
-		shifts[i] = geom.Point{X: stream.Float64() * a.plot.Box.Width(), Y: stream.Float64() * a.plot.Box.Height()}
+		shifts[i] = geom.Point{X: stream.Float64() * box.Width(), Y: stream.Float64() * box.Height()}
 	}
 	return shifts
 }
 
-func (a *analysis) wrapped(points []geom.Point, by geom.Point) []geom.Point {
-	return each(points, func(p geom.Point) geom.Point { return pairs.Wrap(a.plot.Box, p.Add(by)) })
+func wrapped(box geom.Box, points []geom.Point, by geom.Point) []geom.Point {
+	return each(points, func(p geom.Point) geom.Point { return pairs.Wrap(box, p.Add(by)) })
 }
 
 // testShiftedK moves the second species, with its weights, across the first.
@@ -44,7 +44,7 @@ func (a *analysis) testShiftedK(first, second *sample) {
 	c := curves{r: a.tested.R, density: float64(len(first.Points)) * float64(len(second.Points)) / a.plot.Area}
 	var shifts []geom.Point
 	if a.Shifts == "exact" {
-		shifts = a.torusShifts(stream)
+		shifts = a.torusShifts(a.plot.Box, stream)
 		torus := pairs.NewTorus(a.plot.Box, a.tested, first.strips.Points, second.strips.Points)
 		c.k = replicate(a, func(i int) []float64 { return torus.K(shifts[i]) })
 	} else {
@@ -97,49 +97,30 @@ func (a *analysis) weightedInformation(first, second *sample, shifts []geom.Poin
 	return information
 }
 
-func (a *analysis) testShiftedIndices(first, second *species, design index.Design) {
+// testShiftedIndices works on a torus: in a polygon, on a rectangle inside it.
+// Cropping to each shift's overlap would not do, since the mean of an index
+// changes with the size and shape of the ground.
+func (a *analysis) testShiftedIndices(first, second *species) {
 	t := Test{From: first.number, To: second.number, Null: Independence, Method: "torus"}
-	stream := a.stream("indices", first.name, second.name)
-	var values [][index.ShiftedIndices]index.Value
-	var shares []float64
-	if a.plot.Rectangle {
-		shifts := a.torusShifts(stream)
-		values = replicate(a, func(i int) [index.ShiftedIndices]index.Value {
-			return design.Shifted(a.frame, first.Species, index.NewSpecies(a.wrapped(second.Points, shifts[i])))
-		})
-	} else {
-		steps := a.lattice().Steps(stream, a.Simulations)
-		shares, t.Method = each(steps, a.lattice().Overlap), "overlap"
-		values = replicate(a, func(i int) [index.ShiftedIndices]index.Value {
-			return design.Shifted(a.cropped(first, second, steps[i]))
-		})
+	plot, fixed, moved := a.plot, first.Species, second.Points
+	if !plot.Rectangle {
+		inner := a.inner()
+		if share := inner.Box.Area() / plot.Area; share < 0.25 {
+			a.note("small_rectangle", fmt.Sprintf("the indices are tested for independence on the largest rectangle in the window, which is only %.0f%% of it: "+
+				"rely on the envelope, which uses it all", 100*share))
+		}
+		fixed, moved, t.Method = index.NewSpecies(inner.Crop(first.Points)), inner.Crop(second.Points), "inner_torus"
+		if inner.Box.Area() == 0 || len(fixed.Points) == 0 || len(moved) == 0 {
+			return
+		}
+		plot = pairs.NewPlot(inner.Box.Window(), a.MaxRadius)
 	}
+	design, frame := index.NewDesign(plot, len(fixed.Points), len(moved), a.Quadrat), index.FrameOf(plot)
+	shifts := a.torusShifts(plot.Box, a.stream("indices", first.name, second.name))
+	values := replicate(a, func(i int) [index.ShiftedIndices]index.Value {
+		return design.Shifted(frame, fixed, index.NewSpecies(wrapped(plot.Box, moved, shifts[i])))
+	})
 	for k, name := range shiftedNames {
-		column := each(values, func(v [index.ShiftedIndices]index.Value) float64 { return v[k].Value })
-		if shares != nil {
-			equalise(column, shares)
-		}
-		a.testScalar(t, name, column)
+		a.testScalar(t, name, each(values, func(v [index.ShiftedIndices]index.Value) float64 { return v[k].Value }))
 	}
-}
-
-// cropped shifts the second species, and keeps the ground that both then cover.
-// Distances to the edge come from the lattice, for the data too.
-func (a *analysis) cropped(first, second *species, step shift.Step) (index.Frame, index.Species, index.Species) {
-	lattice, depths := a.lattice(), a.depths()
-	by := lattice.Vector(step)
-	depth := func(p geom.Point) float64 {
-		if cell, ok := lattice.Locate(p); ok {
-			return depths[cell]
-		}
-		return -1
-	}
-	frame := index.Frame{Box: a.plot.Box, Area: a.plot.Area * lattice.Overlap(step), Depth: func(p geom.Point) float64 {
-		return min(depth(p), depth(p.Sub(by)))
-	}}
-	keep := func(points []geom.Point, by geom.Point) index.Species {
-		moved := each(points, by.Add)
-		return index.NewSpecies(slices.DeleteFunc(moved, func(p geom.Point) bool { return frame.Depth(p) < 0 }))
-	}
-	return frame, keep(first.Points, geom.Point{}), keep(second.Points, by)
 }

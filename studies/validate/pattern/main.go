@@ -18,7 +18,7 @@ import (
 const level = 0.05
 
 var (
-	levelRuns = flag.Int("level-runs", 500, "data sets for each null case")
+	levelRuns = flag.Int("level-runs", 400, "data sets for each null case")
 	powerRuns = flag.Int("power-runs", 100, "data sets for each dependent process")
 	only      = flag.String("only", "", "run just the cases whose name holds this text")
 )

@@ -123,14 +123,6 @@ func (l *Lattice) Vector(s Step) geom.Point {
 	return geom.Point{X: float64(s.Columns) * l.CellX, Y: float64(s.Rows) * l.CellY}
 }
 
-// Overlap returns the share of the plot that it has in common with its shifted copy.
-func (l *Lattice) Overlap(s Step) float64 {
-	if l.wraps {
-		return 1
-	}
-	return l.overlap.at(s) / l.overlap.at(Step{})
-}
-
 // Curves returns, for each step of the second species, the cross K and the
 // information behind it: the area over which pairs were sought, as a share of the plot's.
 //

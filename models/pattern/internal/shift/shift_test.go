@@ -37,9 +37,10 @@ var corner = geom.Polygons(geom.Polygon{Outer: geom.Ring{{X: 0, Y: 0}, {X: 1, Y:
 func TestOverlapIsTheSetCovariance(t *testing.T) {
 	l, covariance := NewLattice(pairs.NewPlot(corner, 0.25), []float64{0.25}), corner.SetCovariance()
 	for _, step := range l.Steps(random.New(2), 200) {
-		testkit.Near(t, "share", l.Overlap(step), covariance(l.Vector(step))/corner.Area(), 0.005)
-		if l.Overlap(step) < leastOverlap {
-			t.Fatalf("%v keeps only %v", step, l.Overlap(step))
+		share := l.overlap.at(step) / l.overlap.at(Step{})
+		testkit.Near(t, "share", share, covariance(l.Vector(step))/corner.Area(), 0.005)
+		if share < leastOverlap {
+			t.Fatalf("%v keeps only %v", step, share)
 		}
 	}
 }
@@ -60,5 +61,17 @@ func TestPolygonCurvesAreUnbiasedAndFindTheTrueShift(t *testing.T) {
 	curves, _ = l.Curves(a, b, []Step{step, {-40, 25}})
 	if poisson := math.Pi * r[0] * r[0]; curves[0][0] < 1.1*poisson || curves[1][0] > 1.08*poisson {
 		t.Errorf("K is %v at the true shift and %v at its opposite, against %v", curves[0][0], curves[1][0], poisson)
+	}
+}
+
+func TestInnerRectangle(t *testing.T) {
+	tilted := geom.Polygons(geom.Polygon{Outer: geom.Ring{{X: 0, Y: 0}, {X: 400, Y: 300}, {X: 340, Y: 380}, {X: -60, Y: 80}}}).Translate(geom.Point{X: 6e5, Y: 4e6})
+	for _, c := range []struct {
+		window geom.Window
+		share  float64
+	}{{tilted, 1}, {geom.Disc(geom.Point{X: 2}, 3), 2 / math.Pi}, {corner, 0.5 / corner.Area()}} {
+		in := NewInner(c.window)
+		testkit.Near(t, "share of the area", in.Box.Area()/c.window.Area(), c.share, 0.015)
+		testkit.Near(t, "share of the points", float64(len(in.Crop(c.window.Sample(random.New(4), 20000))))/20000, c.share, 0.025)
 	}
 }
