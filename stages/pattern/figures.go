@@ -113,9 +113,9 @@ func styleFor(radii int) report.Style {
 }
 
 func (r *results) envelopeFigure(q question, tests []envelope) report.Figure {
-	label := r.length("L(r) − r")
+	label := "L − r"
 	if r.Envelope == "g" {
-		label = "pair correlation"
+		label = "g"
 	}
 	caption := fmt.Sprintf("The band is the %s global envelope under %s: a curve that leaves it anywhere is a departure, before allowing for the number of tests. "+
 		"Above it there are more neighbours than expected.", report.Percent(1-r.Level), q.model)
@@ -138,9 +138,13 @@ func (r *results) envelopeFigure(q question, tests []envelope) report.Figure {
 func (r *results) communityFigures(tree *table.Table) []report.Figure {
 	children := rowsBy(tree, "parent")
 	var leaves []int // in the tree's order
+	// Species seldom join far below 0.7, so whole tips would squeeze the forks together.
+	heights := tree.Column("height").Floats
+	lowest := heights[len(heights)/2+1]
+	tips := max(0, lowest-max(0.01, (heights[len(heights)-1]-lowest)/4))
 	var grow func(row int, above float64) report.Node
 	grow = func(row int, above float64) report.Node {
-		height := tree.Column("height").Number(row)
+		height := max(heights[row], tips)
 		node := report.Node{Label: tree.Column("species").Text(row), Length: max(0, above-height)}
 		if node.Label != "" {
 			leaves = append(leaves, row)
@@ -168,8 +172,8 @@ func (r *results) communityFigures(tree *table.Table) []report.Figure {
 	}}
 	if len(leaves) <= mostLeaves {
 		figures = append(figures, report.Figure{
-			Name: "tree", Title: "Species that grow together", Plot: report.Tree{Label: "distance", Root: root},
-			Caption: fmt.Sprintf("Average linkage, with the share of resampled plots that give each group. The tree's correlation with the distances is %s.",
+			Name: "tree", Title: "Species that grow together", Plot: report.Tree{Label: "height below the root", Root: root},
+			Caption: fmt.Sprintf("Average linkage, with the share of resampled plots that give each group. Tips are shortened. The tree's correlation with the distances is %s.",
 				report.Number(stage.ReadMetric(r.tables[stage.FitTable], "cophenetic_correlation"))),
 		})
 	}

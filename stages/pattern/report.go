@@ -14,7 +14,7 @@ import (
 )
 
 // listed is the most species or pairs that a finding names.
-const listed = 5
+const listed = 3
 
 // results is a stage's published tables, read for the report.
 type results struct {
@@ -26,11 +26,11 @@ type results struct {
 
 // envelope is a row of "tests", and its rows of "envelopes".
 type envelope struct {
-	from, to    string
-	adjusted    float64
-	effect      model.Effect
-	method      string
-	curve       model.Envelope
+	from, to  string
+	adjusted  float64
+	effect    model.Effect
+	method    string
+	curve     model.Envelope
 	departure float64 // the greatest departure, in half-widths of the band
 }
 
@@ -98,7 +98,8 @@ var questions = []question{
 		"These tests cannot tell an interaction from a shared or opposite response to habitat, and assume no trend across the plot."},
 	{model.IndependenceInHabitat, "Pairs, allowing for intensity", "independence once intensity is allowed for", "pair of species", "pairs of species", ""},
 	{model.CompleteRandomness, "Species against randomness", "complete spatial randomness", "pattern", "patterns", ""},
-	{model.RandomLabelling, "Pairs against random labelling", "random labelling", "pair of species", "pairs of species", ""},
+	{model.RandomLabelling, "Pairs against random labelling", "random labelling", "pair of species", "pairs of species",
+		"Two independent species also fail random labelling if either is clumped: repulsion here means only that like stands by like."},
 }
 
 func (r *results) findings() (findings []report.Finding) {

@@ -1,0 +1,16 @@
+# Prints spatstat's values for Lansing Woods: case, table, column, from, to, r, value, relative tolerance.
+suppressMessages({library(spatstat.geom); library(spatstat.explore)})
+trees <- read.csv(commandArgs(trailingOnly = TRUE)[1])
+X <- ppp(trees$x, trees$y, c(0, 1), c(0, 1), marks = factor(trees$species), check = FALSE)
+maple <- unmark(X[marks(X) == "maple"])
+steps <- seq(0, 0.25, by = 0.00005)
+far <- c(0.0205, 0.0505, 0.1005, 0.2005)
+near <- c(0.0105, 0.0205, 0.0305, 0.0505)
+show <- function(label, values, r, tolerance) cat(sprintf("%s,%g,%.12g,%g\n", label, r, values[round(r / 0.00005) + 1], tolerance), sep = "")
+
+show("square,nearest,g,maple,maple", Gest(maple, r = steps, correction = "km")$km, near, 0.005)
+show("square,nearest,g,hickory,maple", Gcross(X, "hickory", "maple", r = steps, correction = "km")$km, near, 0.005)
+show("square,nearest,f,maple,maple", Fest(maple, r = steps, eps = 0.002, correction = "km")$km, near, 0.03)
+show("square,k,pair_correlation,maple,maple", pcf(maple, r = steps, correction = "translate")$trans, far[1:3], 0.01)
+show("border,k,value,hickory,maple", Kcross(X, "hickory", "maple", r = steps, correction = "border")$border, far, 1e-9)
+show("disc,k,value,maple,maple", Kest(maple[disc(0.4999, c(0.5, 0.5), npoly = 2048)], r = steps, correction = "translate")$trans, far, 0.01)
