@@ -63,3 +63,12 @@ func TestClippedPartsAddUp(t *testing.T) {
 	testkit.Near(t, "area", area, 10, 1e-9)
 	testkit.Near(t, "mass", mass, frame.Mass(k), 1e-9)
 }
+
+func TestQuickInterval(t *testing.T) {
+	stream := random.New(3)
+	for range 5000 {
+		low := stream.Uniform(-10, 10)
+		high := low + math.Exp(stream.Uniform(-8, 4))
+		testkit.Near(t, "mass", QuickInterval(low, high), Interval(low, high), 1.2e-11)
+	}
+}
