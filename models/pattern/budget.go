@@ -7,10 +7,10 @@ import (
 	"understory/models/pattern/internal/shift"
 )
 
-// Work is counted in rough nanoseconds, from the numbers of trees alone, so
+// Work is counted in rough steps of a nanosecond or two, from the numbers of trees alone, so
 // that every machine makes the same choices.
 const (
-	minute       = 6e10
+	minute       = 4e10
 	familyBudget = 10 * minute
 	exactBudget  = minute
 	leastCells   = 16 // within the largest radius, for a lattice to stand in for exact shifts

@@ -271,3 +271,13 @@ func BenchmarkFit(b *testing.B) {
 		fit(b, Config{Simulations: 79, Tests: []Family{ShiftedK, ShiftedIndex}}, d)
 	}
 }
+
+func BenchmarkCommunity(b *testing.B) {
+	d, stream := Data{Window: geom.Rect(0, 0, 1000, 500)}, random.New(1)
+	for i := range 16 {
+		d.Species = append(d.Species, Species{fmt.Sprint(i), d.Window.Sample(stream, 50+int(4500*math.Exp(-float64(i)/3.2)))})
+	}
+	for b.Loop() {
+		fit(b, Config{Simulations: 199, Tests: []Family{ShiftedK}, Shifts: "lattice"}, d)
+	}
+}

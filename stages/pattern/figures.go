@@ -148,7 +148,7 @@ func (r *results) communityFigures(tree *table.Table) []report.Figure {
 		node := report.Node{Label: tree.Column("species").Text(row), Length: max(0, above-height)}
 		if node.Label != "" {
 			leaves = append(leaves, row)
-		} else if support := tree.Column("support").Number(row); !math.IsNaN(support) {
+		} else if support := tree.Column("support").Number(row); support >= 0.5 {
 			node.Label = report.Percent(support)
 		}
 		for _, child := range children[tree.Column("node").Text(row)] {
@@ -173,7 +173,7 @@ func (r *results) communityFigures(tree *table.Table) []report.Figure {
 	if len(leaves) <= mostLeaves {
 		figures = append(figures, report.Figure{
 			Name: "tree", Title: "Species that grow together", Plot: report.Tree{Label: "height below the root", Root: root},
-			Caption: fmt.Sprintf("Average linkage, with the share of resampled plots that give each group. Tips are shortened. The tree's correlation with the distances is %s.",
+			Caption: fmt.Sprintf("Average linkage, with the share of resampled plots that give each group, where that is at least half. Tips are shortened. The tree's correlation with the distances is %s.",
 				report.Number(stage.ReadMetric(r.tables[stage.FitTable], "cophenetic_correlation"))),
 		})
 	}

@@ -23,7 +23,7 @@ seed: 1
 crs: local
 stages:
   trees: {kind: ingest, as: events, file: trees.csv}
-  pattern: {kind: pattern, events: trees, window: [0, 0, 1000, 500], by: species, simulations: %d, tests: [independence]}
+  pattern: {kind: pattern, events: trees, window: [0, 0, 1000, 500], by: species, simulations: %d, tests: [csr, independence]}
   summary: {kind: summary, of: [pattern]}
 `
 

@@ -25,7 +25,7 @@ var peerScript []byte
 
 const shifts = 999
 
-var simulations = flag.Int("simulations", 2499, "for each test in the large plot; below 0 to leave it out")
+var simulations = flag.Int("simulations", 99, "for each test in the large plot; below 0 to leave it out")
 
 func main() {
 	flag.Parse()

@@ -4,7 +4,9 @@
 package shift
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"understory/internal/geom"
 	"understory/internal/random"
@@ -137,7 +139,9 @@ func (l *Lattice) Curves(first, second []pairs.Point, steps []Step) (k, shares [
 		fromFirst, toSecond = l.correlate(a, l.mask), l.correlate(l.mask, b)
 	}
 	perCell := float64(len(first)) * float64(len(second)) / float64(l.Len())
-	for _, step := range steps {
+	k, shares = make([][]float64, len(steps)), make([][]float64, len(steps))
+	for _, i := range nearbyFirst(steps) {
+		step := steps[i]
 		curve, share := make([]float64, len(l.radii)), []float64(nil)
 		for j, disc := range l.discs {
 			expected := perCell * l.cells[j]
@@ -150,7 +154,17 @@ func (l *Lattice) Curves(first, second []pairs.Point, steps []Step) (k, shares [
 				curve[j] = math.Pi * l.radii[j] * l.radii[j] * found / expected
 			}
 		}
-		k, shares = append(k, curve), append(shares, share)
+		k[i], shares[i] = curve, share
 	}
 	return k, shares
+}
+
+// nearbyFirst orders steps so that successive discs overlap, and stay in cache.
+func nearbyFirst(steps []Step) []int {
+	order := make([]int, len(steps))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Or(steps[i].Columns>>6-steps[j].Columns>>6, steps[i].Rows-steps[j].Rows) })
+	return order
 }

@@ -84,22 +84,22 @@ func (l *Lattice) snap(points []pairs.Point) []run {
 // differences tabulates a − b for single cells. A pair that differs by v
 // coincides once b is shifted by v.
 func (l *Lattice) differences(a, b []run) *sums {
+	const batch = 64 // of b's cells: they span few rows, so the rows that they reach stay in cache
 	s := l.newSums()
 	if !l.wraps {
-		for _, p := range a {
-			centre := s.place(Step{p.first, p.row})
-			for _, q := range b {
-				s.values[centre-q.row*s.width-q.first] += p.weight * q.weight
+		for some := range slices.Chunk(b, batch) {
+			for _, p := range a {
+				centre := s.place(Step{p.first, p.row})
+				for _, q := range some {
+					s.values[centre-q.row*s.width-q.first] += p.weight * q.weight
+				}
 			}
 		}
 		return s.accumulate()
 	}
 	torus, columns, rows := make([]float64, l.Len()), l.Cols, l.Rows
-	for _, p := range a {
-		for _, q := range b {
-			column, row := p.first-q.first, p.row-q.row
-			torus[(row+row>>63&rows)*columns+column+column>>63&columns] += p.weight * q.weight // add a side if negative
-		}
+	for some := range slices.Chunk(b, batch) {
+		addWrapped(torus, columns, a, some)
 	}
 	e := l.extent()
 	for i := range 2*e.Rows + 1 {
@@ -109,6 +109,17 @@ func (l *Lattice) differences(a, b []run) *sums {
 		}
 	}
 	return s.accumulate()
+}
+
+// addWrapped counts differences modulo the sides of a torus.
+func addWrapped(torus []float64, columns int, a, b []run) {
+	for _, p := range a {
+		for i := range b {
+			// Each of these gains a side if it is negative, without a branch.
+			column, start := p.first-b[i].first, (p.row-b[i].row)*columns
+			torus[start+start>>63&len(torus)+column+column>>63&columns] += p.weight * b[i].weight
+		}
+	}
 }
 
 // correlate is differences for runs of any length, without wrapping. Two runs
