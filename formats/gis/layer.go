@@ -105,7 +105,7 @@ func ReadWindow(path, crs string) (geom.Window, error) {
 }
 
 func (l *Layer) window(crs string) (geom.Window, error) {
-	if err := l.Project(crs); err != nil {
+	if err := l.project(crs); err != nil {
 		return geom.Window{}, err
 	}
 	var parts []geom.Polygon
@@ -122,8 +122,8 @@ func (l *Layer) window(crs string) (geom.Window, error) {
 	return window, window.Validate()
 }
 
-// Project converts the layer to the workflow's system, as Plan decides.
-func (l *Layer) Project(crs string) error {
+// project converts the layer to the workflow's system, as Plan decides.
+func (l *Layer) project(crs string) error {
 	vertices, from := l.Vertices(), l.CRS
 	if from == "" && projection.Code(crs) > 0 && projection.CouldBeDegrees(geom.BoundsOf(vertices)) {
 		from = projection.LonLat

@@ -32,7 +32,7 @@ func spellDecimal(unscaled *big.Int, scale int32) string {
 func spellInteger(v int64, bits int, logical schema.LogicalType) string {
 	switch kind := logical.(type) {
 	case schema.DateLogicalType, *schema.DateLogicalType:
-		return spellTime(time.Unix(86400*v, 0))
+		return time.Unix(86400*v, 0).UTC().Format(time.DateOnly)
 	case *schema.TimestampLogicalType:
 		return spellTime(instant(v, kind.TimeUnit()))
 	case *schema.TimeLogicalType:
