@@ -80,7 +80,7 @@ func equalise(values, precision []float64) {
 func (a *analysis) testEnvelope(t Test, c curves) {
 	nan := math.NaN()
 	t.Name, t.Statistic, t.NullMean, t.NullSD, t.P, t.Effect = EnvelopeTest, nan, nan, nan, nan, NoEffect
-	r, values := c.roots(a.Config.Envelope == "g")
+	r, values := c.roots(a.Envelope == "g")
 	if len(r) == 0 {
 		a.note("few_pairs", "some pairs of species have too few neighbours at these distances to be tested by shifts, and have no p-value: use longer distances")
 		a.Result.Tests = append(a.Result.Tests, t)
@@ -89,7 +89,7 @@ func (a *analysis) testEnvelope(t Test, c curves) {
 	mean := make([]float64, len(r))
 	for i, curve := range values {
 		for j, root := range curve {
-			if curve[j] = r[j] * (root - 1); a.Config.Envelope == "g" {
+			if curve[j] = r[j] * (root - 1); a.Envelope == "g" {
 				curve[j] = root * math.Abs(root)
 			}
 			if i > 0 {

@@ -66,7 +66,8 @@ func (a *analysis) testShiftedK(first, second *sample) {
 				return math.NaN()
 			}
 			for j := range root {
-				root[j] = math.Pi * math.Pow(r[j]*max(0, root[j]), 2)
+				l := r[j] * max(0, root[j])
+				root[j] = math.Pi * (l * l)
 			}
 			return pairs.Ripley1(r, root)
 		}))

@@ -43,7 +43,8 @@ func TestOrdinationReproducesDistancesOfCorrelation(t *testing.T) {
 			testkit.Near(t, "distance", d[j][i], math.Sqrt((1-stat.Correlation(numbers(i), numbers(j), nil))/2), 1e-12)
 			squared := 0.0
 			for _, axis := range axes {
-				squared += math.Pow(axis.Scores[i]-axis.Scores[j], 2)
+				gap := axis.Scores[i] - axis.Scores[j]
+				squared += gap * gap
 			}
 			testkit.Near(t, "distance in the ordination", math.Sqrt(squared), d[i][j], 1e-12)
 		}

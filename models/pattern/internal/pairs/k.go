@@ -89,7 +89,7 @@ func (c Counter) adder(origins, targets int) adder {
 	case c.Correction == Isotropic:
 		return c.addIsotropic
 	case c.Correction != Translation:
-		return c.Radii.addPlain
+		return c.addPlain
 	case c.Rectangle:
 		return c.addInRectangle
 	}

@@ -165,6 +165,8 @@ func nearbyFirst(steps []Step) []int {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Or(steps[i].Columns>>6-steps[j].Columns>>6, steps[i].Rows-steps[j].Rows) })
+	slices.SortFunc(order, func(i, j int) int {
+		return cmp.Or(steps[i].Columns>>6-steps[j].Columns>>6, steps[i].Rows-steps[j].Rows)
+	})
 	return order
 }
