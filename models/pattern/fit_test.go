@@ -217,12 +217,15 @@ func TestRefusals(t *testing.T) {
 		}
 	}
 	for key, changes := range map[string][]func(*Config, *Data){
-		"r":           {func(c *Config, _ *Data) { c.Radii = []float64{0.1, 0.51} }, func(c *Config, _ *Data) { c.Radii = []float64{0} }},
-		"max_r":       {func(c *Config, _ *Data) { c.MaxRadius = 25 }},
-		"nearest_r":   {func(c *Config, _ *Data) { c.NearestRadii = []float64{math.NaN(), 0.1} }},
-		"species":     {func(_ *Config, d *Data) { d.Species[1].Points = nil }},
-		"window":      {func(_ *Config, d *Data) { d.Window = disc }},
-		"events":      {func(_ *Config, d *Data) { d.Species = nil }},
+		"r":         {func(c *Config, _ *Data) { c.Radii = []float64{0.1, 0.51} }, func(c *Config, _ *Data) { c.Radii = []float64{0} }},
+		"max_r":     {func(c *Config, _ *Data) { c.MaxRadius = 25 }},
+		"nearest_r": {func(c *Config, _ *Data) { c.NearestRadii = []float64{math.NaN(), 0.1} }},
+		"species":   {func(_ *Config, d *Data) { d.Species[1].Points = nil }},
+		"window":    {func(_ *Config, d *Data) { d.Window = disc }},
+		"events":    {func(_ *Config, d *Data) { d.Species = nil }},
+		"by": {func(_ *Config, d *Data) {
+			d.Species = each(d.Species[0].Points, func(p geom.Point) Species { return Species{fmt.Sprint(p), []geom.Point{p}} })
+		}},
 		"correction":  {func(c *Config, _ *Data) { c.Correction = "ripley" }},
 		"simulations": {func(c *Config, _ *Data) { c.Simulations = 1e8 }},
 		"bandwidth":   {func(c *Config, _ *Data) { c.Bandwidth = 1e-6 }},

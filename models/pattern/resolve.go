@@ -57,7 +57,11 @@ func (c *Config) checkChoices() error {
 
 func (d Data) checkSpecies() error {
 	if len(d.Species) == 0 {
-		return fault.New("there are no points").Setting("events").Fix("check the file, and the window")
+		return fault.New("there are no points in the window").Setting("events").Fix("check that the window is in the coordinates of the file")
+	}
+	if lone := len(slices.DeleteFunc(slices.Clone(d.Species), func(s Species) bool { return len(s.Points) > 1 })); lone > 50 && lone*10 > 9*len(d.Species) {
+		return fault.New("%d of the %d species have a single point", lone, len(d.Species)).Setting("by").
+			Fix("check that `by` names the column of species, and not an id or a measurement")
 	}
 	if len(d.Species) > maxSpecies {
 		return fault.New("there are %d species, and the limit is %d", len(d.Species), maxSpecies).Setting("by").
