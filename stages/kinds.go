@@ -4,9 +4,11 @@ package stages
 import (
 	"understory/stages/cluster"
 	"understory/stages/environment"
+	"understory/stages/etas"
 	"understory/stages/ingest"
 	"understory/stages/pattern"
 	"understory/stages/propagate"
+	"understory/stages/shotnoise"
 	"understory/stages/stage"
 	"understory/stages/summary"
 )
@@ -19,6 +21,8 @@ func Kinds() []stage.Kind {
 		propagate.Kind,
 		cluster.Kind,
 		pattern.Kind,
+		shotnoise.Kind,
+		etas.Kind,
 		summary.Kind,
 	}
 }

@@ -114,7 +114,8 @@ type Fitted struct {
 }
 
 // Pool joins the chains that started from an estimate. Their centre is the posterior mean of the
-// coordinates and of the surface. Without chains, it is the estimate, which then stands alone.
+// coordinates and of the surface, with μ and productivity then set to expect as many background and
+// triggered events as the posterior finds. Without chains it is the estimate, which stands alone.
 func (m *Model) Pool(e Estimate, chains []Chain) Fitted {
 	if len(chains) == 0 {
 		m.use(e.Parameters.Surface)
@@ -135,6 +136,10 @@ func (m *Model) Pool(e Estimate, chains []Chain) Fitted {
 		}
 	}
 	f.Centre = c.parameters(mean)
+	m.excite(&f.Centre)
+	background := floats.Sum(f.Background)
+	f.Centre.Mu = background / m.length()
+	f.Centre.Offspring *= max(float64(m.Targets())-background, 1e-9) / m.triggered(&f.Centre)[byOffspring]
 	if f.Centre.Surface = e.Parameters.Surface; len(surface) > 0 {
 		f.Centre.Surface = slices.DeleteFunc(surface.scale(share), func(b Bump) bool { return b.Weight < 1e-8*share })
 	}

@@ -53,7 +53,7 @@ func TestUnevenBackgroundsAreRecovered(t *testing.T) {
 	}
 }
 
-// Drawing points from the mixture and then updating it must leave its prior in place (Geweke 2004).
+// Drawing points from the mixture and then updating it must leave its prior in place.
 func TestMixtureKeepsItsPrior(t *testing.T) {
 	testkit.Slow(t)
 	stream, window := random.New(1), gauss.NewRegion(geom.Rect(0, 0, 20, 10))

@@ -78,7 +78,7 @@ func (m *Model) use(s Surface) {
 }
 
 // smoother puts a kernel of unit mass in the window on each event of the period,
-// as wide as the distance to its tenth neighbour (after Zhuang, Ogata and Vere-Jones 2002).
+// as wide as the distance to its tenth neighbour.
 func (m *Model) smoother() Surface {
 	const neighbour = 10
 	points := m.Points[m.History:]
