@@ -11,6 +11,7 @@ import (
 	"understory/internal/genotype"
 	"understory/internal/geom"
 	"understory/internal/testkit"
+	"understory/models/cluster/internal/genes"
 )
 
 func matrix(t testing.TB, loci ...[]string) (m genotype.Matrix) {
@@ -65,19 +66,46 @@ func started(t testing.TB, data Data, config Config) *sampler {
 	return s
 }
 
-// average returns the mean of what is observed after each of many moves.
-func average(s *sampler, moves int, move func(*sampler), observe func(*sampler) []float64) []float64 {
-	var means []float64
-	for range moves {
+// estimate is a mean, with its standard error from the means of batches.
+type estimate struct{ mean, se float64 }
+
+// effort is the number of moves in a test, and the largest standard error that it should leave in a probability.
+func effort() (moves int, se float64) {
+	if testing.Short() {
+		return 20_000, 0.012
+	}
+	return 200_000, 0.004
+}
+
+// average observes a sampler after each of many moves.
+func average(s *sampler, move func(*sampler), observe func(*sampler) []float64) (estimates []estimate) {
+	const batches = 50
+	moves, _ := effort()
+	means := genes.Grid[float64](len(observe(s)), batches)
+	for n := range moves {
 		move(s)
 		for j, v := range observe(s) {
-			if j == len(means) {
-				means = append(means, 0)
-			}
-			means[j] += v / float64(moves)
+			means[j][n*batches/moves] += v * batches / float64(moves)
 		}
 	}
-	return means
+	for _, batch := range means {
+		mean, sd := stat.MeanStdDev(batch, nil)
+		estimates = append(estimates, estimate{mean, sd / math.Sqrt(batches)})
+	}
+	return estimates
+}
+
+// agrees checks estimates to four standard errors, plus the slack in what is wanted.
+// A sampler cannot pass by mixing badly: the errors must be small too.
+func agrees(t *testing.T, what string, names []string, got []estimate, want []float64, slack float64) {
+	t.Helper()
+	_, largest := effort()
+	for j := range want {
+		testkit.Near(t, what+": "+names[j], got[j].mean, want[j], 4*got[j].se+slack)
+		if got[j].se > 2*largest*max(1, want[j]) {
+			t.Errorf("%s: %s has a standard error of %.3g", what, names[j], got[j].se)
+		}
+	}
 }
 
 func indicator(is bool) float64 {
@@ -91,16 +119,18 @@ func indicator(is bool) float64 {
 var kernels = map[string]func(*sampler){
 	"conditional": func(s *sampler) { s.Sweeps = 1; s.sweepPure() },
 	"collapsed":   func(s *sampler) { s.collapsedMoves(); s.drawInteraction() },
-	"split-merge": func(s *sampler) {
-		s.urns.Fill(s.Labels, &s.Pools, s.Stream)
-		s.field.Use(s.Labels, s.Interaction)
-		for range 5 {
-			s.field.SplitOrMerge(s.urns, s.Stream)
-		}
-		s.urns.DrawInbreeding(&s.Pools, s.Stream)
-		s.Pools.Draw(s.calls, s.urns.Copies, s.prior, s.Stream)
-		s.drawInteraction()
-	},
+}
+
+// splitMerge is the one collapsed move alone. Only where a merged cluster is likely does it mix.
+func splitMerge(s *sampler) {
+	s.urns.Fill(s.Labels, &s.Pools, s.Stream)
+	s.field.Use(s.Labels, s.Interaction)
+	for range 3 {
+		s.field.SplitOrMerge(s.urns, s.Stream)
+	}
+	s.urns.DrawInbreeding(&s.Pools, s.Stream)
+	s.Pools.Draw(s.calls, s.urns.Copies, s.prior, s.Stream)
+	s.drawInteraction()
 }
 
 func observeFixture(s *sampler) []float64 {
@@ -123,82 +153,105 @@ var exactPosteriors = []struct {
 	{Config{Model: Potts, K: 3, InteractionStep: 0.1, Inbreeding: true}, -16.930022, []float64{0.6663, 0.0564, 0.4255, 0.4294, 0.0935}},
 }
 
-// precision gives a number of moves, and a tolerance of about four Monte Carlo errors.
-func precision() (moves int, tolerance float64) {
-	if testing.Short() {
-		return 40_000, 0.018
+func TestEnumerationGivesTheTabulatedPosteriors(t *testing.T) {
+	for row, exact := range exactPosteriors {
+		logEvidence, got := enumerate(fixture(t).Genotypes, fixtureEdges, 6, exact.config)
+		testkit.Near(t, fmt.Sprintf("row %d: log p(y)", row+1), logEvidence, exact.logEvidence, 1e-6)
+		for j, want := range exact.want {
+			testkit.Near(t, fmt.Sprintf("row %d: %s", row+1, fixtureNames[j]), got[j], want, 1e-4)
+		}
 	}
-	return 500_000, 0.006
 }
 
+// normaliserSlack allows for the Monte Carlo error of log Z.
+const normaliserSlack = 1e-3
+
 func TestEveryKernelFindsTheExactPosterior(t *testing.T) {
-	moves, tolerance := precision()
 	for row, exact := range exactPosteriors {
 		for name, move := range kernels {
-			got := average(started(t, fixture(t), exact.config), moves, move, observeFixture)
-			for j, want := range exact.want {
-				testkit.Near(t, fmt.Sprintf("row %d, %s: %s", row+1, name, fixtureNames[j]), got[j], want, tolerance*[]float64{1, 1, 1, 1, 0.08}[j])
-			}
+			got := average(started(t, fixture(t), exact.config), move, observeFixture)
+			agrees(t, fmt.Sprintf("row %d, %s", row+1, name), fixtureNames, got, exact.want, 1e-4+normaliserSlack*indicator(row > 2))
+		}
+	}
+}
+
+func TestSplitsAndMergersAloneFindTheExactPosterior(t *testing.T) {
+	data := fixture(t)
+	data.Genotypes = matrix(t, []string{"1/1", "1/2", "2/2", "1/?", "", "2/2"})
+	for _, config := range []Config{{Model: Potts, K: 4, Interaction: new(0.7), Inbreeding: true}, {Model: Structure, K: 3, SizePrior: 0.3}} {
+		_, want := enumerate(data.Genotypes, fixtureEdges, 6, config)
+		agrees(t, string(config.Model), fixtureNames, average(started(t, data, config), splitMerge, observeFixture), want, 1e-9)
+	}
+}
+
+func TestSharedSitesOwnGraphsAndPartialCalls(t *testing.T) {
+	shared := fixture(t) // three sites in a line, of three, two and one
+	shared.Points = []geom.Point{{}, {}, {X: 1}, {}, {X: 1}, {X: 2}}
+	shared.Genotypes = matrix(t, []string{"1/1", "1/?", "2/3", "1/2", "2/2", "3/3"}, []string{"1", "2", "2", "1", "", "2"})
+	hubs := []weighted{{0, 6, 6}, {1, 6, 6}, {3, 6, 6}, {2, 7, 6}, {4, 7, 6}, {6, 7, 1}, {7, 5, 1}}
+	own := Data{Genotypes: shared.Genotypes, Neighbours: [][2]int{{0, 5}, {5, 0}, {2, 4}, {1, 1}}}
+	for name, c := range map[string]struct {
+		data   Data
+		edges  []weighted
+		nodes  int
+		config Config
+	}{
+		"shared sites": {shared, hubs, 8, Config{Model: Potts, K: 2, InteractionStep: 0.1, Inbreeding: true}},
+		"own graph":    {own, []weighted{{0, 5, 1}, {2, 4, 1}}, 6, Config{Model: Potts, K: 2, Interaction: new(1.5)}},
+		"free sizes":   {own, nil, 6, Config{Model: Structure, K: 3, SizePrior: 0.5}},
+	} {
+		_, want := enumerate(c.data.Genotypes, c.edges, c.nodes, c.config)
+		for kernel, move := range kernels {
+			agrees(t, name+", "+kernel, fixtureNames, average(started(t, c.data, c.config), move, observeFixture), want, 3*normaliserSlack*indicator(c.nodes > 6)+1e-9)
 		}
 	}
 }
 
 func TestFitReportsTheExactPosterior(t *testing.T) {
 	exact := exactPosteriors[4]
-	moves, tolerance := precision()
+	moves, se := effort()
 	exact.config.Draws, exact.config.Thin = moves, 1
 	c := fit(t, fixture(t), exact.config)
 	for j, got := range []float64{c.Together[1][0], c.Together[5][0], c.Together[4][2], stat.Mean(c.Draws.Column("interaction"), nil)} {
-		testkit.Near(t, fixtureNames[j], got, exact.want[j], tolerance)
+		testkit.Near(t, fixtureNames[j], got, exact.want[j], 1.5*se)
 	}
 }
 
 func TestPriorIsRecoveredWithoutGenotypes(t *testing.T) {
-	moves, tolerance := precision()
 	s := started(t, untyped(fixture(t)), Config{Model: Potts, K: 3, InteractionStep: 0.1, Inbreeding: true})
-	got := average(s, moves, (*sampler).sweep, func(s *sampler) []float64 {
+	got := average(s, (*sampler).sweep, func(s *sampler) []float64 {
 		f := s.Pools.Frequencies[0]
 		seen := append(make([]float64, 11), s.Pools.Inbreeding[0], f[0]*f[0]+f[1]*f[1]+f[2]*f[2])
 		seen[int(math.Round(10*s.Interaction))] = 1
 		return seen
 	})
-	for j, share := range got[:11] {
-		testkit.Near(t, fmt.Sprintf("P(ψ = %d/10)", j), share, 1.0/11, tolerance/2)
-	}
-	testkit.Near(t, "E[φ]", got[11], 4.0/44, tolerance/10)
-	testkit.Near(t, "E[Σf²]", got[12], 2.0/4, tolerance/5)
+	agrees(t, "prior", slices.Repeat([]string{"P(ψ)"}, 11), got, slices.Repeat([]float64{1.0 / 11}, 11), normaliserSlack)
+	agrees(t, "prior", []string{"E[φ]", "E[Σf²]"}, got[11:], []float64{4.0 / 44, 2.0 / 4}, 0)
 }
 
 func TestVoronoiFindsTheExactPosterior(t *testing.T) {
-	moves, tolerance := precision()
 	config := Config{Model: Voronoi, K: 2, MaxCells: 5, Domain: geom.Box{Max: geom.Point{X: 1, Y: 1}}}
 	observe := func(s *sampler) []float64 {
 		m := len(s.Tiling.Nuclei)
 		return append(observeFixture(s)[:3], float64(m), indicator(m == 1))
 	}
-	for _, name := range []string{"conditional", "collapsed"} {
-		prior := average(started(t, untyped(fixture(t)), config), moves/2, kernels[name], observe)
-		testkit.Near(t, name+": prior E[m]", prior[3], 3.120, 4*tolerance)
-		testkit.Near(t, name+": prior P(m = 1)", prior[4], 0.2395, tolerance)
-		got := average(started(t, fixture(t), config), moves, kernels[name], observe)
-		for j, want := range []float64{0.92, 0.05, 0.49} {
-			testkit.Near(t, name+": "+fixtureNames[j], got[j], want, max(0.01, 1.5*tolerance))
-		}
-		testkit.Near(t, name+": E[m]", got[3], 3.69, max(0.05, 4*tolerance))
+	prior := average(started(t, untyped(fixture(t)), config), kernels["conditional"], observe)
+	agrees(t, "prior", []string{"E[m]", "P(m = 1)"}, prior[3:], []float64{3.120, 0.2395}, 5e-4)
+	for name, move := range kernels {
+		got := average(started(t, fixture(t), config), move, observe)
+		agrees(t, name, fixtureNames, got, []float64{0.92, 0.05, 0.49}, 0.01)
+		agrees(t, name, []string{"E[m]"}, got[3:], []float64{3.69}, 0.05)
 	}
 }
 
 func TestVoronoiColoursAreUniformWithoutGenotypes(t *testing.T) {
-	moves, tolerance := precision()
 	s := started(t, untyped(fixture(t)), Config{Model: Voronoi, K: 4, MaxCells: 5, FreeK: true})
-	got := average(s, moves, (*sampler).sweep, func(s *sampler) []float64 {
+	got := average(s, (*sampler).sweep, func(s *sampler) []float64 {
 		seen := make([]float64, 4)
 		seen[len(s.Tiling.Palette)-1] = 1
 		return seen
 	})
-	for k, share := range got {
-		testkit.Near(t, fmt.Sprintf("P(K = %d)", k+1), share, 0.25, tolerance)
-	}
+	agrees(t, "prior", []string{"P(K = 1)", "P(K = 2)", "P(K = 3)", "P(K = 4)"}, got, []float64{0.25, 0.25, 0.25, 0.25}, 0)
 }
 
 func TestCoassignmentError(t *testing.T) {

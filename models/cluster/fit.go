@@ -36,11 +36,13 @@ type Chain struct {
 	Together  [][]float64
 	Snapshots [][]uint8        // everybody's cluster in some of the draws
 	Tilings   []voronoi.Tiling // the Voronoi cells in those draws
+
+	Thin, AffordableThin int // sweeps in an iteration: as it was run, and the most that LongerThin will advise
 }
 
 // Pool is what a Chain learnt of one cluster.
 type Pool struct {
-	Share, Inbreeding, Drift []float64 // draws; the last two only if the model has them
+	Share, Inbreeding, Drift []float64 // draws; the last two only if each cluster has its own
 	Frequencies, Squares     []float64 // each allele's mean frequency, and its mean square
 }
 
@@ -66,7 +68,7 @@ func Fit(ctx context.Context, data Data, config Config) (Chain, error) {
 
 func (s *sampler) newChain() Chain {
 	n, k := s.calls.Individuals, s.config.K
-	c := Chain{Membership: genes.Grid[float64](n, k)}
+	c := Chain{Membership: genes.Grid[float64](n, k), Thin: s.config.Thin, AffordableThin: s.affordableThin()}
 	for range k {
 		c.Clusters = append(c.Clusters, Pool{Frequencies: make([]float64, s.calls.Alleles()), Squares: make([]float64, s.calls.Alleles())})
 	}
@@ -147,7 +149,7 @@ func (s *sampler) keepPool(pool *Pool, k int, share float64) {
 	if s.prior.Inbred() && !s.config.Admixture {
 		pool.Inbreeding = append(pool.Inbreeding, s.Pools.Inbreeding[k])
 	}
-	if s.prior.Correlated {
+	if s.prior.Correlated && !genes.SharedDrift(s.config.K) {
 		pool.Drift = append(pool.Drift, s.Pools.Drift[k])
 	}
 	for a, f := range s.Pools.Frequencies[k] {
@@ -190,6 +192,9 @@ func (s *sampler) keepScalars(draws *posterior.Draws) {
 	add(c.Admixture, "admixture", s.Ancestry.Alpha)
 	add(c.Admixture && s.hasHomes(), "home_weight", s.Ancestry.Home)
 	add(c.Admixture && s.prior.Inbred(), "inbreeding", s.Pools.Inbreeding[0])
+	if s.prior.Correlated && c.K > 1 && genes.SharedDrift(c.K) { // one cluster cannot be told from its ancestor
+		add(true, "drift", s.Pools.Drift[0])
+	}
 	if draws.Names == nil {
 		*draws = posterior.NewDraws(names...)
 	}

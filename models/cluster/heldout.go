@@ -10,8 +10,8 @@ import (
 	"understory/models/cluster/internal/genes"
 )
 
-// HeldOut hides one of some folds of the calls, fits the rest with a chain a
-// quarter as long as Fit's, and returns the log predictive probability of each
+// HeldOut hides one of some folds of the calls, fits the rest with a quarter of
+// Fit's iterations and half its default thinning, and returns the log predictive probability of each
 // individual's hidden calls. Every individual and every locus loses a like share.
 func HeldOut(ctx context.Context, data Data, config Config, fold, folds int) ([]float64, error) {
 	if folds < 2 || fold < 0 || fold >= folds {
@@ -23,6 +23,9 @@ func HeldOut(ctx context.Context, data Data, config Config, fold, folds int) ([]
 	s, err := newSampler(ctx, data, config, func(i, l int) bool { return l%folds == hidden.first(i) })
 	if err != nil {
 		return nil, err
+	}
+	if config.Thin == 0 {
+		s.config.Thin = (s.config.Thin + 1) / 2
 	}
 	sums := make([][]float32, len(hidden.calls))
 	for i, calls := range hidden.calls {

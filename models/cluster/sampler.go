@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"understory/internal/chain"
@@ -88,26 +87,12 @@ func newSampler(ctx context.Context, data Data, config Config, hidden func(indiv
 	return s, nil
 }
 
-// defaultThin spends more sweeps on a draw where they are cheap, and where the model mixes slowly.
-func (s *sampler) defaultThin() int {
-	work := float64(s.calls.Individuals*(s.calls.Loci+10)+100*s.calls.Alleles()) * float64(s.config.K)
-	most, budget := 4.0, 3e6
-	switch {
-	case s.config.Admixture:
-		most, budget = 20, 2e6
-	case s.config.Model == Voronoi:
-		most = 8
-	case s.config.K == 1:
-		most = 2
-	}
-	return int(min(math.Ceil(budget/work), most))
-}
-
 // start fills the state with a starting point.
 func (s *sampler) start(ctx context.Context) error {
 	c := s.config
 	s.Stream = random.New(c.Seed)
-	labels, err := genes.Search(ctx, s.calls, c.K, c.FrequencyPrior, s.Stream)
+	s.Pools = genes.NewPools(s.calls, c.K, s.prior, s.Stream)
+	labels, err := genes.Search(ctx, s.calls, &s.Pools, s.prior, s.Stream)
 	if err != nil {
 		return err
 	}
@@ -115,7 +100,6 @@ func (s *sampler) start(ctx context.Context) error {
 		s.Ancestry = genes.NewAncestry(labels, c.K, s.hasHomes(), s.Stream)
 	}
 	s.tally.Sync(labels)
-	s.Pools = genes.NewPools(s.calls, c.K, s.prior, s.Stream)
 	if c.Admixture { // the clusters share one φ
 		s.Pools.Inbreeding = slices.Repeat(s.Pools.Inbreeding[:1], c.K)
 	}

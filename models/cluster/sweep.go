@@ -1,7 +1,6 @@
 package cluster
 
 import (
-	"math"
 	"slices"
 
 	"understory/internal/dense"
@@ -35,15 +34,6 @@ func (s *sampler) sweepPure() {
 		s.scorer.Score(scores, s.Pools.Frequencies[k], s.Pools.Inbreeding[k])
 	}
 	s.drawLabels()
-}
-
-// collapsedPeriod is the number of sweeps between collapsed moves, which cost
-// ten sweeps or more. They matter where individuals are few beside alleles: one
-// raises its own log-likelihood in a cluster by about their ratio.
-func (s *sampler) collapsedPeriod() int {
-	n := s.calls.Individuals
-	pull := float64(1+s.calls.Alleles()-s.calls.Loci) * float64(s.config.K) / float64(n)
-	return int(min(max(math.Ceil(20/pull), 2, float64(n*s.calls.Loci)/5e5), 100))
 }
 
 // collapsedMoves updates the labels with the pools integrated out, and then draws the pools.
@@ -111,12 +101,12 @@ func (s *sampler) sweepAdmixed() {
 		homes = s.Labels
 	}
 	s.admixer.Use(&s.Pools)
-	// With many loci a jump is never accepted.
-	if jumps := s.calls.Loci <= 200; jumps && s.Sweeps%(4*s.config.K) == 0 {
+	// With many loci, the genotypes rule out every rotation.
+	if s.hasHomes() && s.calls.Loci <= 200 && s.Sweeps%(2*s.config.K) == 0 {
 		s.rotateShares()
-	} else if jumps && s.Sweeps%2 == 1 {
-		s.admixer.ProposeShares(&s.Ancestry, homes, s.Pools.Inbreeding[0], s.Stream)
-	} else if s.prior.Inbred() {
+	}
+	s.admixer.ExchangeShares(&s.Ancestry, homes, s.Pools.Inbreeding[0], s.Stream)
+	if s.prior.Inbred() {
 		s.admixer.DrawInbreeding(&s.Ancestry, &s.Pools, s.prior, s.Stream)
 	}
 	s.admixer.DrawOrigins(&s.Ancestry, s.Pools.Inbreeding[0], s.Stream)

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"strconv"
 
@@ -13,13 +14,8 @@ import (
 )
 
 type gathering struct {
-	K         *int   `json:"k"`
-	MaxK      int    `json:"max_k"`
-	ChooseK   string `json:"choose_k"`
-	Chains    int    `json:"chains"`
-	Folds     int    `json:"folds"`
-	Group     string `json:"group"`
-	Admixture bool   `json:"admixture"`
+	choosing
+	Group string `json:"group"`
 }
 
 // result is what the published tables are made from.
@@ -46,31 +42,42 @@ func (r *result) measure(name string, value float64) {
 func gather(_ context.Context, job *stage.Job, s gathering) (*stage.Output, error) {
 	r := &result{gathering: s, out: new(stage.Output)}
 	r.read(job)
-	if s.K != nil {
-		r.k = *s.K
-	} else {
-		r.choose(job)
+	choice := s.choose(job)
+	r.k = choice.k
+	if job.Has(longerTask(0)) {
+		choice.modes[r.k] = s.combine(job, longerTask)
 	}
-	if r.modes = r.combine(job, r.k); job.Err() != nil {
+	if job.Err() != nil {
 		return nil, job.Err()
 	}
+	r.modes = choice.modes[r.k]
+	r.addChoice(choice)
 	r.measure("k", float64(r.k))
 	r.measure("clusters", float64(r.mode().Occupied))
 	r.measure("log_likelihood", r.mode().LogLikelihood)
 	r.measure("modes", float64(len(r.modes)))
+	r.measure("thin", float64(r.mode().Chains[0].Thin))
 	r.addMembership()
 	r.addParameters()
 	r.addModes()
 	r.addDiversity()
 	r.addGeography(job.Seed())
-	r.addQMatrices(r.modes)
+	for _, modes := range choice.modes {
+		if modes != nil {
+			r.addQMatrices(modes)
+		}
+	}
 	r.out.File("q/membership.Q", qMatrix(r.mode().Membership)).File("q/individuals.txt", idList(r.ids))
-	fit := r.metrics.Table().Set(modelAttribute, string(stage.Unpack[layout](job, layoutInput).Model))
+	l := stage.Unpack[layout](job, layoutInput)
+	fit := r.metrics.Table().Set(modelAttribute, string(l.Model)).Set(frequenciesAttribute, l.frequencies())
 	return r.out.Table(stage.FitTable, fit), nil
 }
 
-// modelAttribute, on the fit table, names the model that was settled on.
-const modelAttribute = "model"
+// Attributes of the fit table, which say what was settled on.
+const (
+	modelAttribute       = "model"
+	frequenciesAttribute = "frequencies"
+)
 
 func (r *result) read(job *stage.Job) {
 	individuals := job.Data(individualsInput)
@@ -87,78 +94,14 @@ func (r *result) read(job *stage.Job) {
 	}
 }
 
-// combine reads the chains at one number of clusters. It returns nil if the job has failed.
-func (r *result) combine(job *stage.Job, k int) []model.Mode {
-	chains := make([]model.Chain, r.Chains)
-	for c := range chains {
-		chains[c] = stage.Unpack[model.Chain](job, chainTask(k, c))
-	}
-	if job.Err() != nil {
-		return nil
-	}
-	return model.Combine(chains)
-}
-
-// choose compares the numbers of clusters, and picks one.
-func (r *result) choose(job *stage.Job) {
-	var ks, occupied, modeCounts []int
-	var likelihoods []float64
-	var scores [][]float64
-	var widest model.Mode
-	for k := 1; k <= r.MaxK; k++ {
-		modes := r.combine(job, k)
-		if scores = append(scores, r.heldOut(job, k)); job.Err() != nil {
-			return
-		}
-		r.addQMatrices(modes)
-		widest = modes[0]
-		ks, occupied, modeCounts = append(ks, k), append(occupied, widest.Occupied), append(modeCounts, len(modes))
-		likelihoods = append(likelihoods, widest.LogLikelihood)
-	}
-	if job.Has(emptyingTask) {
-		widest = model.Combine([]model.Chain{stage.Unpack[model.Chain](job, emptyingTask)})[0]
-	}
-	predictive, comparisons := model.Choose(scores)
-	r.k = predictive
-	r.measure("k_held_out", float64(predictive))
-	if !r.Admixture {
-		r.measure("k_emptying", float64(widest.Occupied))
-		if r.ChooseK == byEmptying {
-			r.k = widest.Occupied
-		}
-	}
-	r.out.Table("choice", table.New(
-		table.Ints("k", ks),
-		floats("held_out", comparisons, func(c model.Comparison) float64 { return c.Score }),
-		floats("shortfall", comparisons, func(c model.Comparison) float64 { return c.Shortfall }),
-		floats("shortfall_se", comparisons, func(c model.Comparison) float64 { return c.SE }),
-		table.Floats("log_likelihood", likelihoods), table.Ints("occupied", occupied), table.Ints("modes", modeCounts),
-		table.Bools("chosen", each(ks, func(k int) bool { return k == r.k })),
-	))
-	if r.k == r.MaxK && r.k > 1 {
-		r.out.Warn("k_at_limit", "The data favour %d clusters, the most that were tried, so there may be more. Raise `max_k`: what has been fitted is kept. "+
-			"If the number keeps rising, the structure is nested or gradual, and no one number is right.", r.k)
-	}
-}
-
-func (r *result) heldOut(job *stage.Job, k int) []float64 {
-	scores := make([]float64, len(r.ids))
-	for fold := range r.Folds {
-		for i, score := range stage.Unpack[[]float64](job, foldTask(k, fold)) {
-			scores[i] += score
-		}
-	}
-	return scores
-}
-
 func (r *result) addParameters() {
-	draws := r.mode().Draws()
+	draws, thin := r.mode().Draws(), r.mode().Chains[0].Thin
 	parameters := stage.Summarise(draws, nil)
 	r.out.Table(stage.ParametersTable, parameters.Table()).Table(stage.DrawsTable, stage.Draws(draws, nil))
-	r.out.Diagnose(parameters, "raise `draws` and `warmup`, or `thin`")
+	r.out.Diagnose(parameters, fmt.Sprintf("set `thin` to %d or more, from %d, to make the chains longer", 4*thin, thin))
 	if occupied := r.mode().Occupied; occupied < r.k && r.K != nil {
-		r.out.Warn("empty_clusters", "Only %d of the %d clusters %s anybody's likeliest, so the data support fewer than were asked for. Give `max_k` in place of `k` to have the number chosen.",
-			occupied, r.k, map[bool]string{true: "is", false: "are"}[occupied == 1])
+		r.out.Warn("empty_clusters", "The individuals fill only %d of the %d clusters, so the data support fewer than were asked for. "+
+			"Give `max_k` in place of `k` to have the number chosen.", occupied, r.k)
 	}
 }
 

@@ -58,10 +58,6 @@ func (r *result) boundaryTable(box geom.Box) *table.Table {
 	)
 }
 
-// isolated judges the test of isolation by distance. With one cluster nothing
-// has been mistaken for clusters, so it takes stronger evidence to warn.
-func isolated(p float64, clusters int) bool { return p <= 0.001 || clusters > 1 && p <= 0.01 }
-
 func (r *result) addIsolation(test model.Isolation) {
 	if len(test.Classes) == 0 {
 		if r.mode().Occupied > 1 {
@@ -81,7 +77,7 @@ func (r *result) addIsolation(test model.Isolation) {
 		table.Floats("similarity", similarity), table.Floats("low", low), table.Floats("high", high)))
 	evidence := fmt.Sprintf("Mantel r = %.2f, p = %.2g", test.Correlation, test.P)
 	switch clusters := r.mode().Occupied; {
-	case !isolated(test.P, clusters):
+	case !test.Found(clusters):
 	case clusters > 1:
 		r.out.Warn("isolation_by_distance", "Genetic similarity falls with distance even within the clusters (%s). A cline, or isolation by distance, "+
 			"may be passing for clusters: do not read their boundaries as barriers without other evidence.", evidence)

@@ -17,6 +17,7 @@ import (
 // layout is the model that was settled on, and what it uses besides genotypes.
 type layout struct {
 	Model       model.Model
+	Correlated  bool
 	Individuals int
 	Points      []geom.Point
 	Sites       []int
@@ -28,11 +29,12 @@ func (l layout) data(genotypes genotype.Matrix) model.Data {
 }
 
 type checking struct {
-	Model string `json:"model"`
-	K     *int   `json:"k"`
-	Site  string `json:"site"`
-	Group string `json:"group"`
-	Needs []need `json:"needs"`
+	Model       string `json:"model"`
+	Frequencies string `json:"frequencies"`
+	K           *int   `json:"k"`
+	Site        string `json:"site"`
+	Group       string `json:"group"`
+	Needs       []need `json:"needs"`
 }
 
 func (s *settings) planCheck(b *stage.Builder) *pipeline.Task {
@@ -41,7 +43,7 @@ func (s *settings) planCheck(b *stage.Builder) *pipeline.Task {
 		inputs = append(inputs, b.Data(neighboursInput, s.Neighbours, "from", "to"))
 	}
 	return stage.Add(b, stage.Task[checking]{
-		Name: "check", Quick: true, Inputs: inputs, Run: check, Settings: checking{s.Model, s.K, s.Site, s.Group, s.needs()},
+		Name: "check", Quick: true, Inputs: inputs, Run: check, Settings: checking{s.Model, s.Frequencies, s.K, s.Site, s.Group, s.needs()},
 	})
 }
 
@@ -66,8 +68,31 @@ func check(_ context.Context, job *stage.Job, s checking) (*stage.Output, error)
 	if err != nil {
 		return nil, err
 	}
+	l.Correlated = s.Frequencies == correlated || s.Frequencies == "" && mostlySNPs(genotypes)
 	describe(out, l, genotypes, individuals.IDs())
 	return stage.Pack(out, handed, l), nil
+}
+
+const correlated = "correlated"
+
+func (l layout) frequencies() string {
+	if l.Correlated {
+		return correlated
+	}
+	return "independent"
+}
+
+// mostlySNPs picks the data for which independent frequencies are a poor default:
+// a small cluster would have to learn afresh, at every locus, which allele is rare.
+func mostlySNPs(genotypes genotype.Matrix) bool {
+	informative, _ := genotypes.Polymorphic()
+	wider := 0
+	for _, locus := range informative.Loci {
+		if len(locus.Alleles) > 2 {
+			wider++
+		}
+	}
+	return 10*wider <= len(informative.Loci)
 }
 
 func (s checking) layout(job *stage.Job, individuals *stage.Data, out *stage.Output) (layout, error) {
@@ -169,8 +194,8 @@ func readPairs(edges *stage.Data, node map[string]int, column string) (pairs [][
 // describe says what will be fitted, and names what carries no information.
 func describe(out *stage.Output, l layout, genotypes genotype.Matrix, ids []string) {
 	informative, monomorphic := genotypes.Polymorphic()
-	out.Info("%s at %s, by the %s model", report.Count(len(ids), "individual", "individuals"),
-		report.Count(len(informative.Loci), "polymorphic locus", "polymorphic loci"), l.Model)
+	out.Info("%s at %s, by the %s model with %s frequencies", report.Count(len(ids), "individual", "individuals"),
+		report.Count(len(informative.Loci), "polymorphic locus", "polymorphic loci"), l.Model, l.frequencies())
 	if len(informative.Loci) == 0 {
 		out.Fail("no_variation", "No locus has two alleles, so the genotypes say nothing about clusters: %s. Check how the file was read.", fault.List(monomorphic))
 		return

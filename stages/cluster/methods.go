@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	model "understory/models/cluster"
+	"understory/stages/stage"
 )
 
 var sources = []struct{ cited, full string }{
@@ -25,8 +26,8 @@ func (p published) methods() (paragraph string, references []string) {
 		sentences = append(sentences, "Each individual had a share of ancestry in every cluster, from a Dirichlet prior that gave an estimated extra weight to the cluster of its label.")
 	}
 	sentences = append(sentences, p.numberMethod(), fmt.Sprintf(
-		"We ran %d chains of %d iterations after a warm-up of %d, aligned their labels by the Hungarian algorithm, and pooled those that reached the solution of highest likelihood.",
-		p.Chains, p.Draws, p.Warmup))
+		"We ran %d chains of %d iterations, each of %.0f sweeps, after a warm-up of %d, aligned their labels by the Hungarian algorithm, and pooled those that reached the solution of highest likelihood.",
+		p.Chains, p.Draws, p.metric("thin"), p.Warmup))
 	if p.tables["isolation"] != nil {
 		sentences = append(sentences, "Isolation by distance was checked by a Mantel test that permuted places within clusters.")
 	}
@@ -68,10 +69,10 @@ func (p published) labelMethod() string {
 
 func (p published) geneMethod() string {
 	frequencies := fmt.Sprintf("Allele frequencies had independent Dirichlet(%g) priors", p.FrequencyPrior)
-	if p.Frequencies == "correlated" {
+	if p.tables[stage.FitTable].Attributes[frequenciesAttribute] == correlated {
 		frequencies = fmt.Sprintf("Allele frequencies had drifted (Falush et al. 2003), by an amount with a Beta(2, 20) prior, from ancestral ones with a Dirichlet(%g) prior", p.FrequencyPrior)
 	}
-	for _, name := range p.tables["parameters"].Column("parameter").Texts {
+	for _, name := range p.tables[stage.ParametersTable].Column("parameter").Texts {
 		if strings.HasPrefix(name, "inbreeding") {
 			return fmt.Sprintf("%s, and inbreeding had a Beta(%g, %g) prior.", frequencies, p.InbreedingPrior[0], p.InbreedingPrior[1])
 		}

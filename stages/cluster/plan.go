@@ -30,7 +30,7 @@ func (s *settings) Plan(b *stage.Builder) error {
 		return err
 	}
 	layout := stage.From(layoutInput, s.planCheck(b), handed)
-	gathered := []stage.Input{b.Genotyped(individualsInput, s.Individuals, given("id", "x", "y", s.Group)...), layout}
+	var fitted []stage.Input
 	least, most := s.tried()
 	for k := least; k <= most; k++ {
 		inputs := []stage.Input{b.Genotyped(individualsInput, s.Individuals), layout}
@@ -42,7 +42,7 @@ func (s *settings) Plan(b *stage.Builder) error {
 		}
 		add := func(name string, settings fitting, run func(context.Context, *stage.Job, fitting) (*stage.Output, error)) {
 			task := stage.Add(b, stage.Task[fitting]{Name: name, Settings: settings, Inputs: inputs, Run: run})
-			gathered = append(gathered, stage.From(name, task, handed))
+			fitted = append(fitted, stage.From(name, task, handed))
 		}
 		for chain := range s.Chains {
 			add(chainTask(k, chain), fitting{Options: s.Options, K: k}, runChain)
@@ -54,9 +54,13 @@ func (s *settings) Plan(b *stage.Builder) error {
 			add(emptyingTask, fitting{Options: s.Options, K: k}, runEmptying)
 		}
 	}
+	choice := choosing{K: s.K, MaxK: most, ChooseK: s.ChooseK, Chains: s.Chains, Folds: s.Folds, Admixture: s.Admixture}
+	if s.Thin == nil {
+		fitted = append(fitted, s.planLonger(b, choice, layout, fitted)...)
+	}
 	stage.Result(b, stage.Task[gathering]{
-		Name: "result", Inputs: gathered, Run: gather,
-		Settings: gathering{K: s.K, MaxK: most, ChooseK: s.ChooseK, Chains: s.Chains, Folds: s.Folds, Group: s.Group, Admixture: s.Admixture},
+		Name: "result", Settings: gathering{choice, s.Group}, Run: gather,
+		Inputs: append(fitted, layout, b.Genotyped(individualsInput, s.Individuals, given("id", "x", "y", s.Group)...)),
 	})
 	return nil
 }
@@ -97,7 +101,7 @@ type fitting struct {
 
 func (s fitting) read(job *stage.Job) (model.Data, model.Config) {
 	l := stage.Unpack[layout](job, layoutInput)
-	config := s.config(l.Model, s.K)
+	config := s.config(l, s.K)
 	config.Seed = job.Seed()
 	if job.Has(normaliserInput) {
 		config.LogZ = stage.Unpack[[]float64](job, normaliserInput)

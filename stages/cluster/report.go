@@ -85,7 +85,7 @@ func (p published) numberFinding() report.Finding {
 	case !math.IsNaN(emptying):
 		f.Text += fmt.Sprintf("; prediction of hidden genotypes favours %.0f, and %.0f stay occupied when spare clusters may empty", heldOut, emptying)
 	}
-	if p.clusters > 1 && isolated(p.metric("isolation_p"), p.clusters) {
+	if p.clusters > 1 && (model.Isolation{P: p.metric("isolation_p")}).Found(p.clusters) {
 		f.Caveat = "Similarity also falls with distance within the clusters, so they may be stretches of a cline."
 	}
 	return f

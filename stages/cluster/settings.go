@@ -11,12 +11,12 @@ import (
 var Kind = stage.Kind{
 	Name:    "cluster",
 	Summary: "Groups genotyped individuals into gene pools, with or without their positions, and chooses how many",
-	Version: 1,
+	Version: 2,
 	New: func() stage.Settings {
 		return &settings{
 			ChooseK: byPrediction, Chains: 4, Folds: 5,
 			Options: Options{
-				Frequencies: "independent", FrequencyPrior: 1, InbreedingPrior: [2]float64{4, 40}, Warmup: 250, Draws: 500,
+				FrequencyPrior: 1, InbreedingPrior: [2]float64{4, 40}, Warmup: 250, Draws: 500,
 				Field: Field{InteractionStep: 0.01, MaxInteraction: 1},
 			},
 		}
@@ -36,6 +36,7 @@ type settings struct {
 	K           *int      `json:"k" min:"1" max:"50" doc:"The number of clusters, if it is known."`
 	MaxK        *int      `json:"max_k" min:"1" max:"50" doc:"Fit every number of clusters up to this, and choose one. It is 6 unless k is given."`
 	ChooseK     string    `json:"choose_k" choices:"held_out,emptying" doc:"Choose the fewest clusters that predict hidden genotypes as well as any, or the number that stay occupied among max_k. Both are reported."`
+	Frequencies string    `json:"frequencies" choices:"independent,correlated" doc:"Whether clusters' allele frequencies are unrelated, or have drifted from a common ancestor's, which finds weaker structure. By default correlated for SNPs (nine loci in ten have two alleles), and otherwise independent."`
 	Neighbours  stage.Ref `json:"neighbours" doc:"An ingest stage whose columns from and to pair the ids of neighbouring individuals, or their sites. Potts then uses this graph in place of the coordinates."`
 	Site        string    `json:"site" doc:"A column that names each individual's sampling site, for potts to use in place of the coordinates. Sites are joined only by neighbours."`
 	Group       string    `json:"group" doc:"A column by which to order the bar plot and sum up membership. It does not affect the fit."`
@@ -48,7 +49,6 @@ type settings struct {
 type Options struct {
 	Admixture       bool       `json:"admixture" doc:"Give each individual a share of ancestry in every cluster."`
 	Inbreeding      *bool      `json:"inbreeding" doc:"Estimate an excess of homozygotes within clusters. By default, only for potts without admixture."`
-	Frequencies     string     `json:"frequencies" choices:"independent,correlated" doc:"Whether clusters' allele frequencies are unrelated, or have drifted from a common ancestor's, which finds weaker structure."`
 	FrequencyPrior  float64    `json:"frequency_prior" min:"0.01" max:"1000" doc:"Dirichlet parameter of the allele frequencies, or of the ancestor's."`
 	InbreedingPrior [2]float64 `json:"inbreeding_prior" doc:"The two shapes of the beta prior on inbreeding. Use [1, 1] for a species that may self."`
 	SizePrior       *float64   `json:"size_prior" min:"0.0001" max:"1e6" doc:"For structure without admixture: Dirichlet parameter of the clusters' sizes; 1 suits uneven samples. By default every cluster is equally likely."`
@@ -56,7 +56,7 @@ type Options struct {
 	Field
 	Warmup int  `json:"warmup" min:"10" max:"1e7" doc:"Iterations of each chain that are discarded."`
 	Draws  int  `json:"draws" min:"10" max:"1e6" doc:"Iterations of each chain that are kept."`
-	Thin   *int `json:"thin" min:"1" max:"1e5" doc:"Sweeps in an iteration. By default 1 to 20, by the model and the size of the data."`
+	Thin   *int `json:"thin" min:"1" max:"1e5" doc:"Sweeps in an iteration. By default 1 to 8, by the model and the size of the data, and more in a second run if that proves too few."`
 }
 
 // Field holds the settings on which the Potts prior depends, and is exported for the same reason.
@@ -80,16 +80,12 @@ func (f Field) config(m model.Model, k int) model.Config {
 	}
 }
 
-func (o Options) config(m model.Model, k int) model.Config {
-	c := o.Field.config(m, k)
-	c.Admixture, c.Inbreeding, c.Correlated = o.Admixture, o.inbred(m), o.Frequencies == "correlated"
+func (o Options) config(l layout, k int) model.Config {
+	c := o.Field.config(l.Model, k)
+	c.Admixture, c.Inbreeding, c.Correlated = o.Admixture, valueOf(o.Inbreeding, l.Model == model.Potts && !o.Admixture), l.Correlated
 	c.FrequencyPrior, c.InbreedingPrior, c.SizePrior = o.FrequencyPrior, o.InbreedingPrior, valueOf(o.SizePrior, 0)
 	c.MaxCells, c.Warmup, c.Draws, c.Thin = valueOf(o.MaxCells, 0), o.Warmup, o.Draws, valueOf(o.Thin, 0)
 	return c
-}
-
-func (o Options) inbred(m model.Model) bool {
-	return valueOf(o.Inbreeding, m == model.Potts && !o.Admixture)
 }
 
 // tried gives the least and the greatest number of clusters to fit.

@@ -78,7 +78,7 @@ func (s *simulation) workflow(d model.Design, seed uint64) string {
 		frequencies = "correlated"
 	}
 	if d.Haploid {
-		haploid = ", ploidy: 1, loci: L*"
+		haploid = ", haploid: [\"L*\"]"
 	}
 	return fmt.Sprintf(`version: 1
 seed: %d
@@ -110,9 +110,10 @@ func (s *simulation) truth(d model.Design) map[string]float64 {
 	set(admixed, "admixture", d.Admixture)
 	set(admixed && d.Model != model.Structure, "home_weight", d.HomeWeight)
 	set(admixed && inbred, "inbreeding", s.Inbreeding)
+	set(d.Drift > 0 && d.K == 2, "drift", d.Drift)
 	for _, k := range counting(d.K) {
 		set(inbred && !admixed, fmt.Sprintf("inbreeding[%d]", k), s.Inbreeding)
-		set(d.Drift > 0, fmt.Sprintf("drift[%d]", k), d.Drift)
+		set(d.Drift > 0 && d.K > 2, fmt.Sprintf("drift[%d]", k), d.Drift)
 	}
 	return truth
 }

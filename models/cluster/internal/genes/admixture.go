@@ -6,7 +6,6 @@ import (
 	"understory/internal/genotype"
 	"understory/internal/mcmc"
 	"understory/internal/random"
-	"understory/internal/special"
 )
 
 // Means of the exponential priors on Ancestry's Alpha and Home.
@@ -14,6 +13,9 @@ const (
 	MeanAlpha = 1
 	MeanHome  = 10
 )
+
+// leastShare keeps products of shares and frequencies clear of the subnormal numbers, which are slow.
+const leastShare = 1e-200
 
 // Ancestry is the current draw of the admixture model, in which each gene copy
 // of individual i comes from cluster k with probability q_ik, and
@@ -51,6 +53,7 @@ type Admixer struct {
 	origins [][]int32 // copies by individual and cluster
 	across  []float64 // frequencies by allele, then cluster
 	buffer  []float64
+	factors [][2]float64
 }
 
 // NewAdmixer returns an Admixer of k clusters.
@@ -182,40 +185,13 @@ func (m *Admixer) DrawShares(ancestry *Ancestry, homes []int, stream *random.Str
 		if homes != nil {
 			shares[homes[i]] += ancestry.Home
 		}
-		drawShares(shares, stream)
-	}
-}
-
-// drawShares replaces Dirichlet parameters by a draw, kept clear of the slow subnormal numbers.
-func drawShares(shares []float64, stream *random.Stream) {
-	stream.Dirichlet(shares, shares)
-	for k, share := range shares {
-		if share < 1e-200 {
-			shares[k] = 1e-200
+		stream.Dirichlet(shares, shares)
+		for k, share := range shares {
+			shares[k] = max(share, leastShare)
 		}
 	}
 }
 
 func slicePositive(logDensity func(float64) float64, x float64, stream *random.Stream) float64 {
 	return math.Exp(mcmc.Slice(func(logX float64) float64 { return logDensity(math.Exp(logX)) + logX }, math.Log(x), 1, stream))
-}
-
-// histogram holds how often each count occurs.
-type histogram []int
-
-func (h *histogram) add(count int32) {
-	if short := int(count) + 1 - len(*h); short > 0 {
-		*h = append(*h, make([]int, short)...)
-	}
-	(*h)[count]++
-}
-
-func (h histogram) logRising(x float64) (total float64) {
-	base := special.LogGamma(x)
-	for count, times := range h {
-		if times > 0 {
-			total += float64(times) * (special.LogGamma(x+float64(count)) - base)
-		}
-	}
-	return total
 }

@@ -23,27 +23,59 @@ func (p *Pools) drawAncestry(calls *Calls, copies [][]int32, prior Prior, stream
 	for l := range calls.Loci {
 		p.drawAncestral(calls.Start[l], calls.Start[l+1], copies, prior, stream)
 	}
+	if SharedDrift(len(p.Drift)) {
+		p.drawDrift(calls, copies, p.Drift, stream)
+		return
+	}
 	for k := range p.Drift {
-		// A cluster's step is that of the posterior if it is large, and of the prior if it is empty.
-		step := 2.4 * math.Pow(0.5+float64(calls.Alleles()-calls.Loci)/2, -stream.Float64()/2)
-		proposed := special.Logistic(special.Logit(p.Drift[k]) + step*stream.NormFloat64())
-		if stream.Accept(p.logDrift(calls, copies[k], proposed) - p.logDrift(calls, copies[k], p.Drift[k])) {
-			p.Drift[k] = proposed
-		}
+		p.drawDrift(calls, copies[k:k+1], p.Drift[k:k+1], stream)
 	}
 }
 
-// logDrift is the density of logit d.
-func (p *Pools) logDrift(calls *Calls, copies []int32, drift float64) float64 {
-	theta := concentration(drift)
-	density := driftShape*math.Log(drift) + driftRate*math.Log1p(-drift)
-	for a, count := range copies {
-		density += logRising(theta*p.Ancestral[a], int(count))
+// SharedDrift reports whether k clusters have one drift. The data tell how far
+// two clusters are from each other, but hardly where their ancestor lies between them.
+func SharedDrift(k int) bool { return k <= 2 }
+
+// drawDrift updates the one drift of the clusters whose copies are given.
+func (p *Pools) drawDrift(calls *Calls, copies [][]int32, drifts []float64, stream *random.Stream) {
+	var totals histogram
+	information := 1.7 // about that of the prior, on logit d
+	for _, counts := range copies {
+		for l := range calls.Loci {
+			alleles := counts[calls.Start[l]:calls.Start[l+1]]
+			n := sum(alleles)
+			totals.add(n)
+			seen := float64(n) / float64(n+20)
+			information += 0.25 * float64(len(alleles)-1) * seen * seen
+		}
 	}
-	for l := range calls.Loci {
-		density -= logRising(theta, int(sum(copies[calls.Start[l]:calls.Start[l+1]])))
+	density := func(drift float64) float64 {
+		theta, rising := concentration(drift), product{value: 1}
+		for _, counts := range copies {
+			for a, count := range counts {
+				rising = rising.timesRising(theta*p.Ancestral[a], count)
+			}
+		}
+		return driftShape*math.Log(drift) + driftRate*math.Log1p(-drift) + rising.total() - totals.logRising(theta)
 	}
-	return density
+	drift := drifts[0]
+	current := density(drift)
+	for _, scale := range [2]float64{1, stream.Uniform(0.6, 3)} {
+		proposed := special.Logistic(special.Logit(drift) + scale*jump(stream)/math.Sqrt(information))
+		if next := density(proposed); stream.Accept(next - current) {
+			drift, current = proposed, next
+		}
+	}
+	for k := range drifts {
+		drifts[k] = drift
+	}
+}
+
+// jump is a symmetric step for a target of unit sd. It avoids short steps, which
+// makes it half as efficient again as a Gaussian one.
+func jump(stream *random.Stream) float64 {
+	u := stream.Uniform(-1.8, 1.8)
+	return u + math.Copysign(1.1, u)
 }
 
 // drawAncestral shares out the mass of pairs of one locus's alleles afresh.
@@ -54,25 +86,25 @@ func (p *Pools) drawAncestral(start, end int, copies [][]int32, prior Prior, str
 		b := start + (a+1+stream.IntN(alleles-1))%alleles
 		a += start
 		mass := p.Ancestral[a] + p.Ancestral[b]
-		logOdds := math.Log(p.Ancestral[a]/p.Ancestral[b]) + p.step(a, b, start, end, copies, prior)*stream.NormFloat64()
+		logOdds := math.Log(p.Ancestral[a]/p.Ancestral[b]) + p.spread(a, b, start, end, copies, prior)*jump(stream)
 		newA, newB := mass*special.Logistic(logOdds), mass*special.Logistic(-logOdds)
 		if min(newA, newB) < leastFrequency {
 			continue
 		}
-		ratio := prior.Alpha * math.Log(newA*newB/(p.Ancestral[a]*p.Ancestral[b]))
+		before, after := product{value: 1}, product{value: 1}
 		for k, drift := range p.Drift {
-			theta, countA, countB := concentration(drift), int(copies[k][a]), int(copies[k][b])
-			ratio += logRising(theta*newA, countA) - logRising(theta*p.Ancestral[a], countA) +
-				logRising(theta*newB, countB) - logRising(theta*p.Ancestral[b], countB)
+			theta := concentration(drift)
+			before = before.timesRising(theta*p.Ancestral[a], copies[k][a]).timesRising(theta*p.Ancestral[b], copies[k][b])
+			after = after.timesRising(theta*newA, copies[k][a]).timesRising(theta*newB, copies[k][b])
 		}
-		if stream.Accept(ratio) {
+		if stream.Accept(prior.Alpha*math.Log(newA*newB/(p.Ancestral[a]*p.Ancestral[b])) + after.total() - before.total()) {
 			p.Ancestral[a], p.Ancestral[b] = newA, newB
 		}
 	}
 }
 
-// step is 2.4 posterior sds of the pair's log odds, roughly. It does not depend on p.
-func (p *Pools) step(a, b, start, end int, copies [][]int32, prior Prior) float64 {
+// spread is the posterior sd of the pair's log odds, roughly. It does not depend on p.
+func (p *Pools) spread(a, b, start, end int, copies [][]int32, prior Prior) float64 {
 	knownA, knownB := prior.Alpha, prior.Alpha
 	for k, drift := range p.Drift {
 		theta := concentration(drift)
@@ -80,5 +112,5 @@ func (p *Pools) step(a, b, start, end int, copies [][]int32, prior Prior) float6
 		knownA += max(share*float64(copies[k][a]), float64(min(copies[k][a], 1)))
 		knownB += max(share*float64(copies[k][b]), float64(min(copies[k][b], 1)))
 	}
-	return 2.4 * math.Sqrt(1/knownA+1/knownB)
+	return math.Sqrt(1/knownA + 1/knownB)
 }

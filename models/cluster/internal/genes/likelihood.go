@@ -102,15 +102,3 @@ func (s *Scorer) logProbability(call genotype.Pair, start int) float64 {
 		return s.heterozygote + s.single[a] + s.single[b]
 	}
 }
-
-// product multiplies many probabilities, each above 1e-200, with few logarithms.
-type product struct{ value, log float64 }
-
-func (p product) times(x float64) product {
-	if p.value *= x; p.value < 1e-100 {
-		return product{1, p.log + math.Log(p.value)}
-	}
-	return p
-}
-
-func (p product) total() float64 { return p.log + math.Log(p.value) }

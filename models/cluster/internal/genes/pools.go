@@ -1,7 +1,7 @@
 package genes
 
 import (
-	"math"
+	"slices"
 
 	"understory/internal/random"
 )
@@ -37,12 +37,9 @@ func NewPools(calls *Calls, k int, prior Prior, stream *random.Stream) Pools {
 		if prior.Inbred() {
 			p.Inbreeding[c] = stream.Beta(prior.Inbreeding[0], prior.Inbreeding[1])
 		}
-		if prior.Correlated {
-			p.Drift = append(p.Drift, stream.Beta(driftShape, driftRate))
-		}
 	}
 	if prior.Correlated {
-		p.Ancestral = pooledFrequencies(calls, prior.Alpha)
+		p.Ancestral, p.Drift = pooledFrequencies(calls, prior.Alpha), slices.Repeat([]float64{stream.Uniform(0.03, 0.15)}, k)
 	}
 	return p
 }
@@ -105,21 +102,4 @@ func sum[T int32 | float64](values []T) (total T) {
 		total += v
 	}
 	return total
-}
-
-// logRising is log x(x+1)…(x+n−1).
-func logRising(x float64, n int) float64 {
-	if n > 8 {
-		high, _ := math.Lgamma(x + float64(n))
-		low, _ := math.Lgamma(x)
-		return high - low
-	}
-	if n == 0 {
-		return 0
-	}
-	rising := x
-	for j := 1; j < n; j++ {
-		rising *= x + float64(j)
-	}
-	return math.Log(rising)
 }

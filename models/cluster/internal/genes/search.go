@@ -13,9 +13,11 @@ import (
 // sampling from random labels often ends with two populations in one cluster and
 // a third cut in half, and with many loci never recovers. So each round frees a
 // label by the cheapest merger, spends it on halving another cluster, and keeps
-// the change if the partition became more probable.
-func Search(ctx context.Context, calls *Calls, k int, alpha float64, stream *random.Stream) ([]int, error) {
-	s := search{urns: NewUrns(calls, k, Prior{Alpha: alpha}), labels: make([]int, calls.Individuals), sizes: make([]int, k), stream: stream}
+// the change if the partition became more probable. The pools are as NewPools left them.
+func Search(ctx context.Context, calls *Calls, pools *Pools, prior Prior, stream *random.Stream) ([]int, error) {
+	k := len(pools.Frequencies)
+	prior.Inbreeding = [2]float64{}
+	s := search{urns: NewUrns(calls, k, prior), labels: make([]int, calls.Individuals), sizes: make([]int, k), stream: stream}
 	if k == 1 {
 		return s.labels, nil
 	}
@@ -23,7 +25,7 @@ func Search(ctx context.Context, calls *Calls, k int, alpha float64, stream *ran
 		s.labels[i] = stream.IntN(k)
 		s.sizes[s.labels[i]]++
 	}
-	s.urns.Fill(s.labels, &Pools{}, stream)
+	s.urns.Fill(s.labels, pools, stream)
 	everyCluster := stream.Perm(k)
 	s.settle(ctx, everyCluster)
 	for round := 0; round < 2*k && ctx.Err() == nil; round++ {

@@ -16,6 +16,7 @@ type Tally struct {
 	homozygotes   [][]int32 // individuals, by cluster and allele
 	others        [][]int32 // copies in all other calls
 	heterozygotes []int
+	sorted        byCount
 }
 
 // NewTally returns an empty tally of k clusters.
@@ -23,6 +24,7 @@ func NewTally(calls *Calls, k int) *Tally {
 	t := &Tally{
 		calls: calls, labels: make([]int, calls.Individuals), heterozygotes: make([]int, k),
 		homozygotes: Grid[int32](k, calls.Alleles()), others: Grid[int32](k, calls.Alleles()),
+		sorted: byCount{groups: make([][]float64, calls.Individuals+1)},
 	}
 	for i := range t.labels {
 		t.labels[i] = -1
@@ -65,19 +67,47 @@ func (t *Tally) add(i, cluster int, sign int32) {
 // summed out: given that, a φ near 0 would take thousands of sweeps to move.
 func (t *Tally) DrawInbreeding(pools *Pools, prior Prior, stream *random.Stream) {
 	for k, frequencies := range pools.Frequencies {
-		homozygotes := t.homozygotes[k]
+		t.sorted.fill(t.homozygotes[k], frequencies)
 		density := func(logit float64) float64 {
 			phi := special.Logistic(logit)
-			total := prior.Inbreeding[0]*math.Log(phi) + (prior.Inbreeding[1]+float64(t.heterozygotes[k]))*math.Log1p(-phi)
-			for a, count := range homozygotes {
-				if count > 0 {
-					total += float64(count) * math.Log(phi+(1-phi)*frequencies[a])
-				}
-			}
-			return total
+			return prior.Inbreeding[0]*math.Log(phi) + (prior.Inbreeding[1]+float64(t.heterozygotes[k]))*math.Log1p(-phi) + t.sorted.logLikelihood(phi)
 		}
 		pools.Inbreeding[k] = special.Logistic(mcmc.Slice(density, special.Logit(pools.Inbreeding[k]), 1, stream))
 	}
+}
+
+// byCount groups alleles' frequencies by their number of homozygotes, so that a group needs one logarithm.
+type byCount struct {
+	groups [][]float64
+	counts []int32 // of the groups in use
+}
+
+func (b *byCount) fill(homozygotes []int32, frequencies []float64) {
+	for _, count := range b.counts {
+		b.groups[count] = b.groups[count][:0]
+	}
+	b.counts = b.counts[:0]
+	for a, count := range homozygotes {
+		if count == 0 {
+			continue
+		}
+		if len(b.groups[count]) == 0 {
+			b.counts = append(b.counts, count)
+		}
+		b.groups[count] = append(b.groups[count], frequencies[a])
+	}
+}
+
+// logLikelihood is Σ log(φ + (1−φ) f) over the homozygotes.
+func (b *byCount) logLikelihood(phi float64) (total float64) {
+	for _, count := range b.counts {
+		p := product{value: 1}
+		for _, f := range b.groups[count] {
+			p = p.times(phi + (1-phi)*f)
+		}
+		total += float64(count) * p.total()
+	}
+	return total
 }
 
 // DrawCopies fills dst with each cluster's independent copies of each allele.

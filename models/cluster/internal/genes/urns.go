@@ -128,7 +128,7 @@ func (u *Urns) LogPredictive(i, cluster int) float64 {
 	}
 	a, b := u.inbreedingShapes(cluster)
 	doubled, complete := u.ownDoubled[i], u.calls.Complete[i]
-	return p.total() + logRising(a, doubled) + logRising(b, complete-doubled) - logRising(a+b, complete)
+	return p.timesRising(a, int32(doubled)).timesRising(b, int32(complete-doubled)).total() - product{value: 1}.timesRising(a+b, int32(complete)).total()
 }
 
 func (u *Urns) inbreedingShapes(cluster int) (a, b float64) {
@@ -145,19 +145,20 @@ func (u *Urns) DrawInbreeding(pools *Pools, stream *random.Stream) {
 	}
 }
 
-// LogMarginal is the log-probability of the copies in the given urns, were they one.
-func (u *Urns) LogMarginal(clusters ...int) (total float64) {
-	pooled := func(counts [][]int32, j int) (n int) {
+// LogMarginal is the log-probability of the copies in the given urns, were they one. They must have the same prior.
+func (u *Urns) LogMarginal(clusters ...int) float64 {
+	above, below := product{value: 1}, product{value: 1}
+	pooled := func(counts [][]int32, j int) (n int32) {
 		for _, k := range clusters {
-			n += int(counts[k][j])
+			n += counts[k][j]
 		}
 		return n
 	}
 	for a, pseudo := range u.pseudo[clusters[0]] {
-		total += logRising(pseudo, pooled(u.Copies, a))
+		above = above.timesRising(pseudo, pooled(u.Copies, a))
 	}
 	for l, pseudo := range u.pseudoTotal[clusters[0]] {
-		total -= logRising(pseudo, pooled(u.total, l))
+		below = below.timesRising(pseudo, pooled(u.total, l))
 	}
-	return total
+	return above.total() - below.total()
 }

@@ -28,6 +28,10 @@ type Isolation struct {
 	Classes     []DistanceClass
 }
 
+// Found reports whether to warn. With one population nothing has been mistaken
+// for clusters, so it takes stronger evidence.
+func (i Isolation) Found(populations int) bool { return i.P <= 0.001 || populations > 1 && i.P <= 0.01 }
+
 // DistanceClass is the mean similarity of the pairs at about one distance.
 type DistanceClass struct {
 	Pairs                int
