@@ -25,6 +25,10 @@ type Options struct {
 	Covariance, Scales []float64
 	Acceptance         float64 // aimed at in warm-up; 0.8 by default
 	MaxDepth           int     // at most 2^MaxDepth − 1 gradients a step; 10 by default
+	// Duration, if set, replaces most trajectories by plain Hamiltonian ones of
+	// about that time. On a target that the metric makes nearly standard normal,
+	// π/2 gives independent draws for a third of the gradients.
+	Duration float64
 }
 
 // Stats counts what happened after warm-up.
@@ -46,6 +50,7 @@ type NUTS struct {
 
 	Warmup, MaxDepth int
 	Acceptance       float64
+	Duration         float64
 	Metric           metric
 	Windows          []int
 	Draws, Gradients moments
@@ -62,9 +67,10 @@ func NewNUTS(dim int, o Options) *NUTS {
 	}
 	return &NUTS{
 		Warmup: o.Warmup, MaxDepth: cmp.Or(o.MaxDepth, 10), Acceptance: cmp.Or(o.Acceptance, 0.8),
-		Metric:  startingMetric(dim, o.Covariance, o.Scales),
-		Windows: windowEnds(firstWindow, o.Warmup-max(o.Warmup/5, min(o.Warmup/2, 40))),
-		Draws:   newMoments(dim, o.Dense), Gradients: newMoments(dim, o.Dense),
+		Duration: o.Duration,
+		Metric:   startingMetric(dim, o.Covariance, o.Scales),
+		Windows:  windowEnds(firstWindow, o.Warmup-max(o.Warmup/5, min(o.Warmup/2, 40))),
+		Draws:    newMoments(dim, o.Dense), Gradients: newMoments(dim, o.Dense),
 	}
 }
 
@@ -91,8 +97,13 @@ func (n *NUTS) Step(target Target, x []float64, stream *random.Stream) (float64,
 	if n.Iteration < min(earlyIterations, n.Warmup/2) {
 		depth = min(depth, earlyDepth)
 	}
-	// A fixed step can resonate with a near-Gaussian target and hide U-turns.
-	turned := t.run(n.StepSize*stream.Uniform(0.9, 1.1), depth)
+	turned := true
+	if n.Duration > 0 && !stream.Bernoulli(turningShare) {
+		t.runFor(n.Duration, n.StepSize, depth)
+	} else {
+		// A fixed step can resonate with a near-Gaussian target and hide U-turns.
+		turned = t.run(n.StepSize*stream.Uniform(0.9, 1.1), depth)
+	}
 	copy(x, t.whole.chosen.x)
 	if n.Iteration++; n.Iteration <= n.Warmup {
 		n.adapt()

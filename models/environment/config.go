@@ -75,7 +75,7 @@ type Config struct {
 
 	Chains int // that Fit runs; 4 by default
 	Draws  int // kept from each chain; 500 by default
-	Warmup int // rounds of adaptation; 200 by default
+	Warmup int // rounds of adaptation; 150 by default
 	// Thin is the number of steps between kept draws. By default each chain
 	// measures its own mixing, and takes enough to make draws nearly independent.
 	Thin int

@@ -131,7 +131,7 @@ func (r *reader) classify(f forecast) int {
 	var chances [maxLevels]float64
 	clear(r.mean)
 	for d, link := range r.links {
-		r.drawLatent(f, d, eta[:r.fields])
+		r.drawLatent(f, d%len(f.mean), d, eta[:r.fields])
 		link.Probabilities(eta[:r.fields], chances[:len(r.Levels)], nil)
 		total := 0.0 // of a quadrature, so not quite 1
 		for _, chance := range chances[:len(r.Levels)] {
@@ -171,7 +171,7 @@ func (r *reader) addOrdinal(f forecast, d int) {
 }
 
 // drawLatent factors the covariance by hand, since it may be only semi-definite.
-func (r *reader) drawLatent(f forecast, d int, eta []float64) {
+func (r *reader) drawLatent(f forecast, d, point int, eta []float64) {
 	for i := range eta {
 		row := r.root.Row(i)
 		eta[i] = f.mean[d][r.place+i]
@@ -185,7 +185,7 @@ func (r *reader) drawLatent(f forecast, d int, eta []float64) {
 			} else if pivot := r.root.At(j, j); pivot > 1e-6 {
 				row[j] = left / pivot
 			}
-			eta[i] += row[j] * r.normals[j][d]
+			eta[i] += row[j] * r.normals[j][point]
 		}
 	}
 }

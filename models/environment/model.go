@@ -22,7 +22,9 @@ type Model struct {
 	nodes   []field.Node
 	terms   []term // one for each node
 	known   int    // the Gaussian observations, which lead the nodes
-	dim     int
+
+	dim              int
+	rangeCoordinates []int
 }
 
 // variable is a Variable with its priors filled in, and what the data say of its scale.
@@ -30,6 +32,7 @@ type variable struct {
 	Variable
 	first, fields int
 	seen          int
+	spacing       float64     // about that between the sites
 	unit          float64     // a typical deviation on the latent scale
 	centre        []float64   // by field, a guess at the mean: standardised for classes
 	gaps          []float64   // Ordinal: guesses at the standardised gaps between thresholds
@@ -60,7 +63,7 @@ const exactNodes = 200
 // New checks a model against its data. Mistakes are *fault.Error values.
 func New(config Config, data Data) (*Model, error) {
 	config.Kernel, config.CorrelationPrior = cmp.Or(config.Kernel, field.Rough), cmp.Or(config.CorrelationPrior, 2)
-	config.Chains, config.Draws, config.Warmup = cmp.Or(config.Chains, 4), cmp.Or(config.Draws, 500), cmp.Or(config.Warmup, 200)
+	config.Chains, config.Draws, config.Warmup = cmp.Or(config.Chains, 4), cmp.Or(config.Draws, 500), cmp.Or(config.Warmup, 150)
 	if err := check(config, data); err != nil {
 		return nil, err
 	}
@@ -75,7 +78,7 @@ func New(config Config, data Data) (*Model, error) {
 		m.variables, m.fields = append(m.variables, v), m.fields+v.fields
 	}
 	m.arrange()
-	m.dim = m.countCoordinates()
+	m.dim, m.rangeCoordinates = m.countCoordinates()
 	if config.Neighbours == Exact && len(m.nodes) > maxExactNodes {
 		return nil, tooLargeForExact(len(m.nodes))
 	}
@@ -100,6 +103,8 @@ func (m *Model) Neighbours() int {
 		return m.config.Neighbours
 	case m.config.Neighbours == Exact || len(m.nodes) <= exactNodes:
 		return 0
+	case m.fields > 2: // each neighbouring site brings all its fields
+		return 2 * field.Neighbours(m.config.Kernel) / 3
 	}
 	return field.Neighbours(m.config.Kernel)
 }

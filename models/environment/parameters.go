@@ -50,6 +50,7 @@ type decoder struct {
 	x        []float64
 	used     int
 	logPrior float64
+	ranges   []int // where the ranges lie; kept only when there is no x
 }
 
 func (d *decoder) next() float64 {
@@ -60,10 +61,10 @@ func (d *decoder) next() float64 {
 	return d.x[d.used-1]
 }
 
-func (m *Model) countCoordinates() int {
+func (m *Model) countCoordinates() (count int, ranges []int) {
 	var d decoder
 	m.read(&d, m.newParameters())
-	return d.used
+	return d.used, d.ranges
 }
 
 // decode fills p from coordinates, and returns their log prior.
@@ -76,7 +77,7 @@ func (m *Model) decode(x []float64, p *parameters) float64 {
 func (m *Model) read(d *decoder, p *parameters) {
 	for i := range m.variables {
 		v := &m.variables[i]
-		scale := d.readRange(v.Prior.Range)
+		scale := d.readRange(v, m.extent)
 		for offset := range v.fields {
 			p.Range[v.first+offset] = scale
 			m.readField(d, p, i, offset)
@@ -112,20 +113,35 @@ func (d *decoder) normal(step float64) float64 {
 	return z
 }
 
-func (d *decoder) readRange(low float64) float64 {
-	const start = 8
-	x := d.next()
-	inverse := math.Exp(-x) / start
-	d.logPrior -= x + tailRate*inverse
-	return low / inverse
+// readRange is linear in range^(−½), in which a posterior is nearly symmetric:
+// in the logarithm it has a long tail, since data hardly tell long ranges apart.
+// Beyond a knee, well past the sites' extent, it turns logarithmic.
+func (d *decoder) readRange(v *variable, extent float64) float64 {
+	if d.x == nil {
+		d.ranges = append(d.ranges, d.used)
+	}
+	knee := 4 * max(extent, v.startRange())
+	start := math.Sqrt(knee / v.startRange())
+	x := start * (1 + d.next()/2)
+	soft := special.Log1pExp(x)
+	inverse := soft * soft / knee
+	d.logPrior += x - soft + math.Log(soft) - tailRate*v.Prior.Range*inverse
+	return 1 / inverse
 }
 
-// readSD is logarithmic, which straightens the ridge that an sd makes with its range.
+func (v *variable) startRange() float64 { return 8 * v.Prior.Range }
+
+// readSD is logarithmic about a start that may depend on the coordinates before it.
 func (d *decoder) readSD(start, high float64) float64 {
-	x := d.next()
-	sd := start * math.Exp(x)
-	d.logPrior += x - tailRate*sd/high
+	sd := start * math.Exp(d.next())
+	d.logPrior += math.Log(sd/high) - tailRate*sd/high
 	return sd
+}
+
+// ridge is how a field's sd must follow its range to keep the variogram at the
+// spacing of the sites, which is what the data know best.
+func (v *variable) ridge(scale float64) float64 {
+	return math.Sqrt(math.Expm1(-v.spacing/v.startRange()) / math.Expm1(-v.spacing/scale))
 }
 
 // readNugget is linear above a knee and logarithmic below, so that a nugget
@@ -144,7 +160,7 @@ func (m *Model) readField(d *decoder, p *parameters, index, offset int) {
 	if v.classes() {
 		start, p.nugget[k] = 1.5, 1
 	}
-	p.sd[k] = d.readSD(min(start, v.Prior.SD), v.Prior.SD)
+	p.sd[k] = d.readSD(min(start, v.Prior.SD)*v.ridge(p.Range[k]), v.Prior.SD)
 	if v.noisy() {
 		p.nugget[k] = d.readNugget(min(v.unit, v.Prior.Nugget), v.Prior.Nugget)
 	}

@@ -49,8 +49,8 @@ func (m *Model) describe(index int) variable {
 		v.guessCuts(values)
 		defaults = Prior{SD: 6, MeanSD: 1.5, Effect: 1}
 	}
-	// About a quarter of the spacing that the sites would have on a lattice.
-	defaults.Range = geom.BoundsOf(sites).Diagonal() / (5 * math.Sqrt(float64(v.seen)))
+	v.spacing = geom.BoundsOf(sites).Diagonal() / math.Sqrt(float64(v.seen))
+	defaults.Range = v.spacing / 5
 	v.Prior = v.Prior.or(defaults)
 	for _, name := range v.Covariates {
 		v.covariates = append(v.covariates, standardise(m.data.Covariates[name], m.data.Values[index]))

@@ -6,7 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"understory/internal/chain"
+	"understory/internal/field"
 	"understory/internal/mcmc"
 	"understory/internal/posterior"
 	"understory/internal/random"
@@ -33,7 +36,7 @@ const (
 	statesInAll = 400
 	// Independent proposals beat gradients up to about jumpingDim coordinates,
 	// provided that at least jumpingRate of them are accepted.
-	jumpingDim, jumpingRate = 12, 0.3
+	jumpingDim, jumpingRate = 12, 0.4
 	// Draws that lie spacing autocorrelation times apart are worth about 0.6 independent ones each.
 	spacing = 0.7
 	maxThin = 25
@@ -90,66 +93,22 @@ func (m *Model) Sample(ctx context.Context, seed uint64) (Chain, error) {
 	return s.Chain, nil
 }
 
-// start finds the bulk of the posterior, and scatters the chain about it.
-func (s *sampler) start(ctx context.Context) error {
-	s.X, s.Scores, s.Trace = make([]float64, s.dim), make([]float64, len(s.steps)), make([][]float64, s.dim)
-	s.Latent = mcmc.NewNUTS(len(s.Scores), mcmc.Options{Warmup: s.config.Warmup, MaxDepth: 7, Acceptance: 0.75})
-	const settling, climbing = 15, 60
-	settler := mcmc.NewNUTS(len(s.Scores), mcmc.Options{Warmup: settling, MaxDepth: 5})
-	for range settling {
-		if _, err := settler.Step(s.ofScores, s.Scores, s.Stream); err != nil {
-			return err
-		}
-	}
-	peak, _, err := mcmc.Maximise(chain.Unwatched(ctx), s.ofX, s.X, climbing)
-	if err != nil {
-		return err
-	}
-	mode := mcmc.Approximate(s.ofX, peak)
-	s.X, s.Covariance = peak, mode.Covariance
-	if s.dim <= jumpingDim && !slices.ContainsFunc(s.config.Variables, Variable.classes) {
-		s.Jumper = mcmc.NewMetropolis(peak, s.Covariance, s.jumps()*s.config.Warmup*3/4)
-	} else {
-		s.glide()
-	}
-	// A flat direction can throw the scattered start far out, where warm-up would be wasted.
-	if x := mode.Draw(s.Stream, 1.5); s.logDensity(x) > s.logDensity(peak)-5*float64(s.dim) {
-		s.X = x
-	}
-	return nil
-}
-
 func (s *sampler) logDensity(x []float64) float64 { return s.evaluate(x, s.Scores, nil, nil) }
 
 // jumps is the number of Metropolis proposals in an iteration.
 func (s *sampler) jumps() int { return (s.dim + 1) / 2 }
 
-func (s *sampler) glide() {
-	s.Jumper = nil
-	s.Glider = mcmc.NewNUTS(s.dim, mcmc.Options{Warmup: s.config.Warmup, Dense: true, Covariance: s.Covariance, Acceptance: 0.8, MaxDepth: 5})
-}
-
-func (s *sampler) warm(ctx context.Context, round int) error {
-	if round == 0 {
-		if err := s.start(ctx); err != nil {
-			return err
-		}
+// sweeps is the number of moves of the scores in an iteration. Under a smooth
+// kernel later observations say much about earlier scores, which then mix slowly.
+func (s *sampler) sweeps() int {
+	if s.config.Kernel == field.Rough {
+		return min(len(s.Scores), 1)
 	}
-	iterations := 1
-	if round == s.config.Warmup-1 && s.Jumper != nil && s.Jumper.Jump.Rate() < jumpingRate {
-		s.glide()
-		iterations = s.config.Warmup
-	}
-	for i := range iterations {
-		if err := s.iterate(ctx, round >= s.config.Warmup/2 && i >= iterations/2); err != nil {
-			return err
-		}
-	}
-	return nil
+	return min(len(s.Scores), 3)
 }
 
 func (s *sampler) iterate(ctx context.Context, traced bool) error {
-	if len(s.Scores) > 0 {
+	for range s.sweeps() {
 		if _, err := s.Latent.Step(s.ofScores, s.Scores, s.Stream); err != nil {
 			return err
 		}
@@ -176,8 +135,8 @@ func (s *sampler) jump() {
 
 // draw moves far enough to keep a draw.
 func (s *sampler) draw(ctx context.Context, number int) error {
-	const reviews = 10
-	if s.config.Thin == 0 && number%max(50, s.config.Draws/reviews) == 0 {
+	const reviews = 15
+	if s.config.Thin == 0 && number%max(20, s.config.Draws/reviews) == 0 {
 		s.Thin = min(max(1, spacing*autocorrelationTime(s.Trace)), maxThin)
 	}
 	for s.Owed += s.Thin; s.Owed >= 1; s.Owed-- {
@@ -203,9 +162,15 @@ func (s *sampler) draw(ctx context.Context, number int) error {
 func autocorrelationTime(trace [][]float64) float64 {
 	slowest := 1.0
 	for _, values := range trace {
-		if ess := posterior.Summarise([][]float64{values}).ESSBulk; !math.IsNaN(ess) {
+		// Gradient steps can flip a coordinate's sign while its size hardly changes.
+		centre, sizes := stat.Mean(values, nil), make([]float64, len(values))
+		for i, value := range values {
+			sizes[i] = math.Abs(value - centre)
+		}
+		if ess := min(posterior.ESSMean([][]float64{values}), posterior.ESSMean([][]float64{sizes})); !math.IsNaN(ess) {
 			slowest = max(slowest, float64(len(values))/ess)
 		}
 	}
-	return slowest
+	// The largest of many noisy estimates is too large.
+	return slowest / (1 + 2*math.Sqrt(slowest/float64(max(1, len(trace[0])))))
 }

@@ -52,6 +52,9 @@ func (p *Posterior) Predict(ctx context.Context, held Data, seed uint64) ([]Pred
 		predictions, request := m.holdOut(index, held)
 		request.draws = draws
 		r := m.newReader(index, draws, 0)
+		if v.Family == Nominal { // whose probabilities are simulated, and would be penalised for their noise
+			r = m.newReader(index, slices.Repeat(draws, 8), 0)
+		}
 		err := m.krige(chain.Unwatched(ctx), request, func(f forecast) {
 			switch prediction := &predictions[f.target]; v.Family {
 			case Gaussian:

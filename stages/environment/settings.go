@@ -17,10 +17,10 @@ import (
 var Kind = stage.Kind{
 	Name:    "environment",
 	Summary: "Predict continuous, count, ordinal and nominal variables jointly from sampled sites.",
-	Version: 1,
+	Version: 2,
 	New: func() stage.Settings {
 		return &settings{modelSettings: modelSettings{
-			Kernel: string(field.Rough), CorrelatedNoise: true, CorrelationPrior: 2, Approximation: "auto", Chains: 4, Draws: 500, Warmup: 200,
+			Kernel: string(field.Rough), CorrelatedNoise: true, CorrelationPrior: 2, Approximation: "auto", Chains: 4, Draws: 500, Warmup: 150,
 		}}
 	},
 	NewSimulation: newSimulation,
