@@ -13,6 +13,7 @@ import (
 
 	"understory/formats/parquet"
 	"understory/formats/table"
+	"understory/internal/parallel"
 	"understory/pipeline/store"
 )
 
@@ -121,11 +122,17 @@ func putTable(s *store.Store, name string, t *table.Table) (Artefact, error) {
 	if !filepath.IsLocal(name) {
 		return Artefact{}, errEscapes
 	}
-	object, err := s.Put(func(w io.Writer) error { return parquet.Write(w, t) })
-	if err != nil {
+	if err := t.Validate(); err != nil {
 		return Artefact{}, err
 	}
-	return Artefact{Object: object, Rows: t.Rows(), Head: t.HeadHash(), Columns: describe(t)}, nil
+	artefact := Artefact{Rows: t.Rows(), Head: t.HeadHash()}
+	var err error
+	steps := []func(){
+		func() { artefact.Object, err = s.Put(func(w io.Writer) error { return parquet.Write(w, t) }) },
+		func() { artefact.Columns = describe(t) },
+	}
+	parallel.Columns(len(steps), t.Rows(), func(k int) { steps[k]() })
+	return artefact, err
 }
 
 var errEscapes = errors.New("its name leads out of the stage's folder")

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"unsafe"
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/compress"
@@ -18,6 +19,9 @@ import (
 
 // batchRows bounds the scratch space for one column.
 const batchRows = 1 << 14
+
+// pageBytes keeps a page and its copies in the processor's cache.
+const pageBytes = 1 << 17
 
 // Write stores t in one row group. It does not close w.
 func Write(w io.Writer, t *table.Table) error { return write(w, t, metadata.NewKeyValueMetadata()) }
@@ -75,7 +79,8 @@ func writeColumns(w io.Writer, t *table.Table, meta metadata.KeyValueMetadata) (
 	}
 	root := schema.MustGroup(schema.NewGroupNode("schema", parquet.Repetitions.Required, fields, -1))
 	properties := parquet.NewWriterProperties(
-		parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithCompression(compress.Codecs.Snappy))
+		parquet.WithDictionaryDefault(false), parquet.WithStats(false), parquet.WithCompression(compress.Codecs.Snappy),
+		parquet.WithDataPageSize(pageBytes))
 	writer := file.NewParquetWriter(w, root, file.WithWriterProps(properties), file.WithWriteMetadata(meta))
 	if t.Rows() > 0 {
 		group := writer.AppendRowGroup()
@@ -119,7 +124,10 @@ func writeColumn(chunk file.ColumnChunkWriter, c *table.Column) error {
 		return writeValues(chunk, c.Len(), func(row int) (bool, bool) { return c.Bools[row], true })
 	case *file.ByteArrayColumnChunkWriter:
 		if c.Type == table.Text {
-			return writeValues(chunk, c.Len(), func(row int) (parquet.ByteArray, bool) { return []byte(c.Texts[row]), c.Texts[row] != "" })
+			return writeValues(chunk, c.Len(), func(row int) (parquet.ByteArray, bool) {
+				text := c.Texts[row] // not copied, since the library only reads it
+				return unsafe.Slice(unsafe.StringData(text), len(text)), text != ""
+			})
 		}
 		levels := make([]parquet.ByteArray, len(c.Levels))
 		for i, level := range c.Levels {

@@ -1,10 +1,10 @@
 package table
 
 import (
-	"bufio"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
+	"hash"
 	"maps"
 	"math"
 	"slices"
@@ -17,7 +17,7 @@ type Hash string
 
 // Hash covers the column's name, type, unit, role and values.
 func (c *Column) Hash() Hash {
-	return digest(func(w hashWriter) {
+	return digest(func(w *hashWriter) {
 		w.text(c.Name, string(c.Type), c.Unit, string(c.Role))
 		w.number(uint64(c.Len()))
 		for _, v := range c.Floats {
@@ -39,7 +39,7 @@ func (c *Column) Hash() Hash {
 
 // HeadHash covers the table's CRS and attributes.
 func (t *Table) HeadHash() Hash {
-	return digest(func(w hashWriter) {
+	return digest(func(w *hashWriter) {
 		w.text(t.CRS)
 		for _, key := range slices.Sorted(maps.Keys(t.Attributes)) {
 			w.text(key, t.Attributes[key])
@@ -58,41 +58,49 @@ func (t *Table) Hash() Hash {
 
 // Combine hashes an ordered list of hashes.
 func Combine(parts []Hash) Hash {
-	return digest(func(w hashWriter) {
+	return digest(func(w *hashWriter) {
 		for _, part := range parts {
 			w.text(string(part))
 		}
 	})
 }
 
-// hashWriter drops errors, since writing to a hash cannot fail.
-type hashWriter struct{ *bufio.Writer }
+// hashWriter gathers small writes, and drops errors, since writing to a hash cannot fail.
+type hashWriter struct {
+	sum     hash.Hash
+	pending []byte
+}
 
-func digest(write func(hashWriter)) Hash {
-	sum := sha256.New()
-	w := hashWriter{bufio.NewWriterSize(sum, 1024)}
+const hashBlock = 1024
+
+func digest(write func(*hashWriter)) Hash {
+	w := &hashWriter{sha256.New(), make([]byte, 0, 2*hashBlock)}
 	write(w)
-	_ = w.Flush()
-	return Hash(hex.EncodeToString(sum.Sum(nil)))
+	w.flush()
+	return Hash(hex.EncodeToString(w.sum.Sum(nil)))
 }
 
-func (w hashWriter) number(v uint64) {
-	if w.Available() < binary.MaxVarintLen64 {
-		_ = w.Flush()
+func (w *hashWriter) flush() {
+	_, _ = w.sum.Write(w.pending)
+	w.pending = w.pending[:0]
+}
+
+func (w *hashWriter) number(v uint64) {
+	if w.pending = binary.AppendUvarint(w.pending, v); len(w.pending) >= hashBlock {
+		w.flush()
 	}
-	_, _ = w.Write(binary.AppendUvarint(w.AvailableBuffer(), v))
 }
 
-func (w hashWriter) text(values ...string) {
+func (w *hashWriter) text(values ...string) {
 	for _, v := range values {
 		w.number(uint64(len(v)))
-		_, _ = w.WriteString(v)
+		w.pending = append(w.pending, v...)
 	}
 }
 
 // categories numbers levels by first appearance, so that their stored order,
 // and any unused or repeated level, stays out of the hash.
-func (w hashWriter) categories(codes []uint16, levels []string) {
+func (w *hashWriter) categories(codes []uint16, levels []string) {
 	ranks := make([]uint64, len(levels))
 	byText := map[string]uint64{}
 	for _, code := range codes {
