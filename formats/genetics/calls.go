@@ -25,9 +25,8 @@ type Locus struct {
 
 // tally numbers a column's distinct cells in order of appearance, unless there are too many.
 type tally struct {
-	codes  []uint16
-	first  []int
-	counts []int
+	codes []uint16
+	first []int
 }
 
 const maxDistinct = math.MaxUint16
@@ -43,20 +42,36 @@ func tallyOf[K comparable](rows int, key func(row int) K) (t tally, ok bool) {
 				return t, false
 			}
 			code = uint16(len(seen))
-			seen[k], t.first, t.counts = code, append(t.first, row), append(t.counts, 0)
+			seen[k], t.first = code, append(t.first, row)
 		}
 		t.codes[row] = code
-		t.counts[code]++
 	}
 	return t, true
 }
 
+// tallyCells keys short cells, as nearly all calls are, by their bytes: integers hash faster.
+func tallyCells(c *sheet.Column) (tally, bool) {
+	short := true
+	t, ok := tallyOf(c.Len(), func(row int) (key uint64) {
+		cell := c.At(row)
+		short = short && len(cell) <= 7
+		for i := range min(len(cell), 7) {
+			key = key<<8 | uint64(cell[i])
+		}
+		return key<<8 | uint64(uint8(len(cell)))
+	})
+	if !short {
+		return tallyOf(c.Len(), c.At)
+	}
+	return t, ok
+}
+
 func (m Marker) tally() (tally, bool) {
-	t, ok := tallyOf(m.Columns[0].Len(), m.Columns[0].At)
+	t, ok := tallyCells(m.Columns[0])
 	if !ok || len(m.Columns) == 1 {
 		return t, ok
 	}
-	second, ok := tallyOf(m.Columns[1].Len(), m.Columns[1].At)
+	second, ok := tallyCells(m.Columns[1])
 	if !ok {
 		return second, false
 	}

@@ -9,6 +9,7 @@ import (
 	"understory/formats/text"
 	"understory/internal/fault"
 	"understory/internal/genotype"
+	"understory/internal/parallel"
 )
 
 // EveryLocus is the key of a recoding that applies to all loci.
@@ -18,14 +19,14 @@ const EveryLocus = "*"
 // and is nil if the user gave none.
 func (s *Sample) Loci(missing []string, notes *text.Notes) ([]Locus, error) {
 	codes := sheet.NewMissing(slices.Concat(missing, s.MissingAlleles)...)
-	loci := make([]Locus, len(s.Markers))
+	loci, errs := make([]Locus, len(s.Markers)), make([]error, len(s.Markers))
+	parallel.Columns(len(loci), s.Rows(), func(k int) { loci[k], errs[k] = s.readLocus(s.Markers[k], codes) })
 	for k, m := range s.Markers {
 		if m.Name == "" {
 			return nil, fault.New("the locus in this column has no name").At(s.Place(-1, m.Columns[0])).Fix("name it in the header")
 		}
-		var err error
-		if loci[k], err = s.readLocus(m, codes); err != nil {
-			return nil, err
+		if errs[k] != nil {
+			return nil, errs[k]
 		}
 	}
 	queryCodes(loci, missing != nil, notes)

@@ -4,12 +4,13 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"understory/internal/fault"
 )
 
-// Frame is a table whose cells are still text.
+// Frame is a table whose cells are still text. Its columns may be interpreted concurrently.
 type Frame struct {
 	File    string
 	Header  int     // the line that names the columns
@@ -19,7 +20,8 @@ type Frame struct {
 
 	decimal   byte // declared by the user
 	delimiter byte // 0 if numbers come from a program, not from its display
-	marks     *evidence
+	marks     evidence
+	weighing  sync.Once
 }
 
 // Column is the cells under one heading, which may be empty or repeated.

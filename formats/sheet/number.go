@@ -97,7 +97,6 @@ func isNumber(cell string) bool {
 type evidence struct {
 	point, comma bool
 	commas       bool // some number holds a comma, of either kind
-	searched     bool // the whole file, for proof of a point
 	unclear      int  // 1 + the first row that could be read both ways
 }
 
@@ -141,19 +140,20 @@ func weigh(c *Column) evidence {
 
 // fileEvidence costs little when no number holds a comma.
 func (f *Frame) fileEvidence() evidence {
-	if f.marks != nil {
-		return *f.marks
-	}
-	f.marks = &evidence{}
-	for _, withCommas := range []bool{true, false} {
-		for _, c := range f.Columns {
-			if c.Contains(",") == withCommas && (withCommas || f.marks.commas) {
-				e := weigh(c)
-				f.marks.point, f.marks.comma, f.marks.commas = f.marks.point || e.point, f.marks.comma || e.comma, f.marks.commas || e.commas
+	f.weighing.Do(func() {
+		for _, withCommas := range []bool{true, false} {
+			for _, c := range f.Columns {
+				if c.Contains(",") == withCommas && (withCommas || f.marks.commas) {
+					e := weigh(c)
+					f.marks.point, f.marks.comma, f.marks.commas = f.marks.point || e.point, f.marks.comma || e.comma, f.marks.commas || e.commas
+				}
 			}
 		}
-	}
-	return *f.marks
+		if !f.marks.commas {
+			f.marks.point = f.delimiter != ';' && f.delimiter != '\t' || slices.ContainsFunc(f.Columns, provesPoint)
+		}
+	})
+	return f.marks
 }
 
 // decimalMark settles cells such as 1,234 by the rest of their column, then of the file.
@@ -162,10 +162,10 @@ func (f *Frame) decimalMark(c *Column, notes *text.Notes) (byte, error) {
 		return f.decimal, nil
 	}
 	file, typed := f.fileEvidence(), f.delimiter == 0
-	if !file.commas {
+	if !file.commas && !file.point {
 		return '.', f.queryPoints(c, notes)
 	}
-	if typed && !c.Contains(",") {
+	if !file.commas || typed && !c.Contains(",") {
 		return '.', nil
 	}
 	column := weigh(c)
@@ -193,21 +193,11 @@ func (f *Frame) unclearMark(c *Column, row int) *fault.Error {
 // queryPoints questions a file whose every point could separate thousands, as
 // in 643.994. Semicolons suggest that they do; tabs leave it possible.
 func (f *Frame) queryPoints(c *Column, notes *text.Notes) error {
-	if f.delimiter != ';' && f.delimiter != '\t' || f.marks.point {
-		return nil
-	}
-	if !f.marks.searched {
-		f.marks.point, f.marks.searched = slices.ContainsFunc(f.Columns, provesPoint), true
-	}
-	if f.marks.point {
-		return nil
-	}
 	switch row := weigh(c).unclear - 1; {
 	case row >= 0 && f.delimiter == ';':
 		return f.unclearMark(c, row)
 	case row >= 0:
 		notes.Warn("%s in column %q was read with a decimal point; confirm that with `decimal: point`, or set `decimal: comma` if it separates thousands", Quote(c.At(row)), c.Name)
-		f.marks.point = true // to ask only once
 	}
 	return nil
 }

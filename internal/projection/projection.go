@@ -164,8 +164,16 @@ func Bounds(points []geom.Point) geom.Box {
 	b := geom.Box{Min: geom.Point{X: math.Inf(1), Y: math.Inf(1)}, Max: geom.Point{X: math.Inf(-1), Y: math.Inf(-1)}}
 	for _, p := range points {
 		if p.Finite() {
-			b.Min.X, b.Min.Y, b.Max.X, b.Max.Y = min(b.Min.X, p.X), min(b.Min.Y, p.Y), max(b.Max.X, p.X), max(b.Max.Y, p.Y)
+			b = Extend(b, p)
 		}
+	}
+	return b
+}
+
+// Extend widens a box to hold a point.
+func Extend(b geom.Box, p geom.Point) geom.Box {
+	if p.X < b.Min.X || p.X > b.Max.X || p.Y < b.Min.Y || p.Y > b.Max.Y {
+		b.Min.X, b.Min.Y, b.Max.X, b.Max.Y = min(b.Min.X, p.X), min(b.Min.Y, p.Y), max(b.Max.X, p.X), max(b.Max.Y, p.Y)
 	}
 	return b
 }

@@ -12,6 +12,7 @@ import (
 	"understory/formats/sheet"
 	"understory/formats/table"
 	"understory/formats/text"
+	"understory/internal/parallel"
 )
 
 const (
@@ -33,20 +34,28 @@ func (r *reading) addColumns(t *records, taken nameSet) error {
 			taken.claim(r.names[c])
 		}
 	}
-	for _, c := range columns {
-		if r.names[c] == "" && c.Name == "" && (c.Empty() || c.Field == 1 && numbersRows(c)) {
-			continue
+	columns = slices.DeleteFunc(columns, func(c *sheet.Column) bool {
+		return r.names[c] == "" && c.Name == "" && (c.Empty() || c.Field == 1 && numbersRows(c))
+	})
+	t.Columns = make([]*table.Column, len(columns))
+	said, errs := make([]text.Notes, len(columns)), make([]error, len(columns))
+	parallel.Columns(len(columns), r.Rows(), func(k int) {
+		own := *r
+		own.notes = &said[k]
+		t.Columns[k], errs[k] = own.convert(columns[k])
+	})
+	for k, c := range columns {
+		if errs[k] != nil {
+			return errs[k]
+		}
+		converted := t.Columns[k]
+		if converted.Unit != "" { // only dates have one yet
+			t.Set(originAttribute, "1970-01-01")
 		}
 		name, unit := r.heading(c, taken)
-		converted, err := r.convert(c, name, t.Table)
-		if err != nil {
-			return err
-		}
-		if converted.Unit == "" {
-			converted.Unit = cmp.Or(unit, c.Unit)
-		}
-		t.Add(converted)
+		converted.Name, converted.Unit = name, cmp.Or(converted.Unit, unit)
 		t.layout.Origins[name] = origin{Field: c.Field, Heading: c.Name}
+		*r.notes = append(*r.notes, said[k]...)
 	}
 	return nil
 }
@@ -86,8 +95,8 @@ func (r *reading) missingIn(c *sheet.Column) sheet.Missing {
 	return sheet.NewMissing(append(own, shared...)...)
 }
 
-func (r *reading) convert(c *sheet.Column, name string, t *table.Table) (*table.Column, error) {
-	missing := r.missingIn(c)
+func (r *reading) convert(c *sheet.Column) (*table.Column, error) {
+	name, missing := c.Name, r.missingIn(c)
 	switch role := r.names[c]; {
 	case role == id:
 		return textColumn(name, c, func(cell string) bool { return cell == "" || cell == "NA" }), nil
@@ -95,7 +104,6 @@ func (r *reading) convert(c *sheet.Column, name string, t *table.Table) (*table.
 		values, err := r.Coordinates(c, missing, r.notes)
 		return table.Floats(name, values), err
 	case role == timeName && holdsDates(c, missing):
-		t.Set(originAttribute, "1970-01-01")
 		return r.days(c, missing)
 	case role == timeName:
 		values, err := r.OnlyNumbers(c, missing, r.notes)
@@ -115,10 +123,18 @@ func (r *reading) convert(c *sheet.Column, name string, t *table.Table) (*table.
 }
 
 func textColumn(name string, c *sheet.Column, isMissing func(string) bool) *table.Column {
-	texts := make([]string, c.Len())
+	const few = 256
+	texts, seen := make([]string, c.Len()), map[string]string{} // repeated words share one copy, which stays in the processor's cache
 	for row := range texts {
-		if cell := c.At(row); !isMissing(cell) {
+		cell, known := c.At(row), false
+		if len(seen) < few {
+			texts[row], known = seen[cell]
+		}
+		if !known && !isMissing(cell) {
 			texts[row] = cell
+		}
+		if !known && len(seen) < few {
+			seen[cell] = texts[row]
 		}
 	}
 	return table.Texts(name, texts)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"understory/formats/text"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/parallel"
 	"understory/internal/projection"
 )
 
@@ -20,12 +22,13 @@ const mostListed, fewListed = 50, 8
 
 // describe says what the table holds, for `check` to print.
 func describe(t *records, as string, notes *text.Notes) {
-	nouns := strings.Replace(as, asTable, "rows", 1)
-	if t.hasPoints() {
-		describePoints(t, nouns, notes)
-	} else {
-		notes.Say("%s, without coordinates", plural(t.Rows(), nouns))
-	}
+	parts := []func(*records, string, *text.Notes){describePoints, describeColumns, describeLoci}
+	said := make([]text.Notes, len(parts))
+	parallel.Columns(len(parts), t.Rows(), func(k int) { parts[k](t, as, &said[k]) })
+	*notes = append(*notes, slices.Concat(said...)...)
+}
+
+func describeColumns(t *records, _ string, notes *text.Notes) {
 	listed := 0
 	for _, c := range t.Columns {
 		if c.Role != table.Locus && !slices.Contains([]string{id, x, y}, c.Name) {
@@ -40,48 +43,54 @@ func describe(t *records, as string, notes *text.Notes) {
 	if origin := t.Attributes[originAttribute]; origin != "" {
 		notes.Say("time was read from dates, and counts days from %s UTC", origin)
 	}
-	describeLoci(t, as, notes)
 }
 
-func describePoints(t *records, nouns string, notes *text.Notes) {
-	points := t.points()
+func describePoints(t *records, as string, notes *text.Notes) {
+	nouns := strings.Replace(as, asTable, "rows", 1)
+	if !t.hasPoints() {
+		notes.Say("%s, without coordinates", plural(t.Rows(), nouns))
+		return
+	}
+	xs, ys := t.Column(x), t.Column(y)
+	hashes, bounds := make([]uint64, t.Rows()), projection.Bounds(nil)
 	var unplaced []int
-	for row, p := range points {
-		if !p.Finite() {
+	for row := range hashes {
+		if p := (geom.Point{X: xs.Floats[row], Y: ys.Floats[row]}); p.Finite() {
+			hashes[row], bounds = mix(mix(1, math.Float64bits(p.X)), math.Float64bits(p.Y)), projection.Extend(bounds, p)
+		} else {
 			unplaced = append(unplaced, row)
 		}
 	}
-	if len(unplaced) == len(points) {
-		notes.Warn("%s, none with coordinates", plural(len(points), nouns))
+	if len(unplaced) == t.Rows() {
+		notes.Warn("%s, none with coordinates", plural(t.Rows(), nouns))
 		return
 	}
-	notes.Say("%s; %s", plural(len(points), nouns), extent(projection.Bounds(points), t.Column(x).Unit))
+	notes.Say("%s; %s", plural(t.Rows(), nouns), extent(bounds, xs.Unit))
 	if len(unplaced) > 0 {
 		notes.Say("without coordinates, %s: %s", plural(len(unplaced), nouns), t.list(unplaced))
 	}
-	repeats := duplicates(len(points), func(row int) (uint64, bool) {
-		return mix(mix(0, math.Float64bits(points[row].X)), math.Float64bits(points[row].Y)), points[row].Finite()
-	})
-	if len(repeats) > 0 {
+	if repeats := duplicates(hashes); len(repeats) > 0 {
 		notes.Say("duplicate coordinates: %s", t.listRepeats(repeats))
 	}
 }
 
 // duplicates pairs each row whose hash an earlier row has with the first such.
 // A chance collision could only add to a note, and is unlikely below a billion rows.
-func duplicates(rows int, hash func(row int) (uint64, bool)) (repeats [][2]int) {
-	items := make([]keyed, 0, rows)
-	for row := range rows {
-		if key, ok := hash(row); ok {
-			items = append(items, keyed{key, row})
+// Rows with the hash 0 are passed over.
+func duplicates(hashes []uint64) (repeats [][2]int) {
+	slots := make([]int32, 2<<bits.Len(uint(len(hashes)))) // each 1 + a row
+	last := uint64(len(slots) - 1)
+	for row, hash := range hashes {
+		at := hash & last
+		for slots[at] != 0 && hashes[slots[at]-1] != hash {
+			at = (at + 1) & last
+		}
+		if slots[at] != 0 {
+			repeats = append(repeats, [2]int{row, int(slots[at] - 1)})
+		} else if hash != 0 {
+			slots[at] = int32(row + 1)
 		}
 	}
-	sortKeyed(items, make([]keyed, len(items)), func(tied []keyed) {
-		for _, item := range tied[1:] {
-			repeats = append(repeats, [2]int{item.row, tied[0].row})
-		}
-	})
-	slices.SortFunc(repeats, func(a, b [2]int) int { return a[0] - b[0] })
 	return repeats
 }
 
@@ -127,7 +136,7 @@ func describeColumn(c *table.Column) string {
 	for _, v := range c.Floats {
 		if math.IsNaN(v) {
 			missing++
-		} else {
+		} else if v < low || v > high {
 			low, high = min(low, v), max(high, v)
 		}
 	}
@@ -135,7 +144,7 @@ func describeColumn(c *table.Column) string {
 	for _, word := range c.Texts {
 		if word == "" {
 			missing++
-		} else if len(words) <= manyWords {
+		} else if len(words) <= manyWords && !words[word] {
 			words[word] = true
 		}
 	}

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -84,16 +83,19 @@ func describeIndividuals(t *records, m genotype.Matrix, notes *text.Notes) {
 			}
 		}
 	}
-	if slices.Contains(typed, 0) {
-		var untyped []int
-		for row, n := range typed {
-			if n == 0 {
-				untyped = append(untyped, row)
-			}
+	var untyped []int
+	for row, n := range typed {
+		if n == 0 {
+			untyped = append(untyped, row)
 		}
+		if 2*int(n) <= len(m.Loci) {
+			hashes[row] = 0 // too little to compare
+		}
+	}
+	if len(untyped) > 0 {
 		notes.Say("typed at no locus, %s: %s", plural(len(untyped), "individuals"), t.list(untyped))
 	}
-	if repeats := duplicates(m.Individuals, func(row int) (uint64, bool) { return hashes[row], 2*int(typed[row]) > len(m.Loci) }); len(repeats) > 0 {
+	if repeats := duplicates(hashes); len(repeats) > 0 {
 		notes.Say("duplicate genotypes (clones, resamples or too few loci): %s", t.listRepeats(repeats))
 	}
 }

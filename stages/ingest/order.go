@@ -1,13 +1,13 @@
 package ingest
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
 	"strings"
 
-	"understory/formats/sheet"
 	"understory/formats/table"
 	"understory/internal/genotype"
 )
@@ -21,16 +21,30 @@ type keyed struct {
 
 // naturalOrder sorts texts so that "a2" precedes "a10". Equal ones keep their order.
 func naturalOrder(texts []string) []int {
-	var spelled sheet.Column
-	var buffer []byte
-	items := make([]keyed, len(texts))
-	for row, text := range texts {
-		buffer = appendNatural(buffer[:0], text)
-		spelled.Append(string(buffer))
-		items[row].row = row
+	size := 0
+	for _, text := range texts {
+		size += len(text) + 2
 	}
-	sortSpelled(items, make([]keyed, len(items)), &spelled, 0, func(a, b keyed) int { return strings.Compare(texts[a.row], texts[b.row]) })
+	all, ends, items := make([]byte, 0, size), make([]int, len(texts)+1), make([]keyed, len(texts))
+	for row, text := range texts {
+		all = appendNatural(all, text)
+		ends[row+1], items[row].row = len(all), row
+	}
+	spelled := func(row int) []byte { return all[ends[row]:ends[row+1]] }
+	sortSpelled(items, make([]keyed, len(items)), spelled, 0, func(a, b keyed) int { return strings.Compare(texts[a.row], texts[b.row]) })
 	return rowsOf(items)
+}
+
+// ascending reports whether texts are in natural order already, with no two alike.
+func ascending(texts []string) bool {
+	var last, next []byte
+	for _, text := range texts {
+		if next = appendNatural(next[:0], text); bytes.Compare(last, next) >= 0 {
+			return false
+		}
+		last, next = next, last
+	}
+	return true
 }
 
 // appendNatural puts its length before each run of digits, so that bytes compare as numbers do.
@@ -58,12 +72,12 @@ func appendNatural(key []byte, text string) []byte {
 }
 
 // sortSpelled sorts on the eight bytes from offset, then each tie on the next eight.
-func sortSpelled(items, scratch []keyed, spelled *sheet.Column, offset int, tie func(a, b keyed) int) {
+func sortSpelled(items, scratch []keyed, spelled func(row int) []byte, offset int, tie func(a, b keyed) int) {
 	const deepest = 256
 	more := false
 	for i := range items {
 		var word [8]byte
-		text := spelled.At(items[i].row)
+		text := spelled(items[i].row)
 		copy(word[:], text[min(offset, len(text)):])
 		items[i].key, more = binary.BigEndian.Uint64(word[:]), more || len(text) > offset
 	}
@@ -197,4 +211,13 @@ func rowsOf(items []keyed) []int {
 		rows[i] = item.row
 	}
 	return rows
+}
+
+// pack copies texts to one block in their new order. Scattered, each would miss
+// the processor's cache every time that the table is hashed or written.
+func pack(texts []string) {
+	block := strings.Join(texts, "")
+	for i, text := range texts {
+		texts[i], block = block[:len(text)], block[len(text):]
+	}
 }

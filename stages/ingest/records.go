@@ -11,6 +11,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/genotype"
 	"understory/internal/geom"
+	"understory/internal/parallel"
 )
 
 // Columns that later stages know by name.
@@ -99,9 +100,11 @@ func (t *records) points() []geom.Point {
 
 // take keeps the given rows, in that order.
 func (t *records) take(rows []int) {
-	for k, c := range t.Columns {
-		t.Columns[k] = c.Take(rows)
-	}
+	parallel.Columns(len(t.Columns), len(rows), func(k int) {
+		if t.Columns[k] = t.Columns[k].Take(rows); t.Columns[k].Name == id {
+			pack(t.Columns[k].Texts)
+		}
+	})
 	for file, lines := range t.lines {
 		t.lines[file] = make([]int32, len(rows))
 		for i, row := range rows {
@@ -134,9 +137,10 @@ func (t *records) sortByID(unique bool) error {
 	if row := slices.Index(t.Column(id).Texts, ""); row >= 0 {
 		return fault.New("this row has no id").At(t.at(row, id)).Fix("fill it in, or remove the row")
 	}
-	if order := naturalOrder(t.Column(id).Texts); !slices.IsSorted(order) {
-		t.take(order)
+	if ascending(t.Column(id).Texts) {
+		return nil
 	}
+	t.take(naturalOrder(t.Column(id).Texts))
 	ids := t.Column(id).Texts
 	var repeated []string
 	first := 0

@@ -56,10 +56,10 @@ type conversion struct {
 	in, out  float64                     // factors before and after projecting
 }
 
+func (c conversion) keeps() bool { return c.project == nil && c.in*c.out == 1 }
+
 func (c conversion) apply(p geom.Point) geom.Point {
 	switch {
-	case c.project == nil && c.in*c.out == 1:
-		return p
 	case c.project == nil:
 		return p.Scale(c.in * c.out)
 	case !p.Finite():
@@ -111,10 +111,14 @@ func (r request) plan(f frame, points []geom.Point, notes *text.Notes) (conversi
 // queryDegrees questions undeclared coordinates that look like longitude and latitude.
 func (r request) queryDegrees(points []geom.Point, notes *text.Notes) error {
 	const remedy = "set `units: degrees` if they are longitude and latitude, or `units: m` if they are metres"
+	look := projection.LookOf(points)
+	if look == projection.Planar {
+		return nil
+	}
 	b := projection.Bounds(points)
 	mistake := fault.New("the coordinates look like degrees: x runs from %.6g to %.6g and y from %.6g to %.6g", b.Min.X, b.Max.X, b.Min.Y, b.Max.Y)
-	switch look := projection.LookOf(points); {
-	case look == projection.LikeDegrees, look != projection.Planar && projection.Projected(r.Target):
+	switch {
+	case look == projection.LikeDegrees, projection.Projected(r.Target):
 		return mistake.Fix(remedy)
 	case look == projection.FarFromZero:
 		notes.Warn("%s; %s", mistake.Problem, remedy)
@@ -125,10 +129,10 @@ func (r request) queryDegrees(points []geom.Point, notes *text.Notes) error {
 // report says what was projected, given the converted points, and refuses a map that would distort them badly.
 func (c conversion) report(points []geom.Point, notes *text.Notes) error {
 	system, known := projection.Lookup(c.to)
-	b := projection.Bounds(points)
-	if c.project == nil || !known || !b.Min.Finite() {
+	if c.project == nil || !known {
 		return nil
 	}
+	b := projection.Bounds(points)
 	notes.Say("projected from %s to %s (%s)", c.from, c.to, system.Name)
 	worst := 0.0
 	for _, p := range points {
@@ -168,8 +172,8 @@ func (r request) place(t *records, notes *text.Notes) error {
 	if err != nil {
 		return err
 	}
-	for row, p := range points {
-		points[row] = c.apply(p)
+	for row := 0; row < len(points) && !c.keeps(); row++ {
+		points[row] = c.apply(points[row])
 		xs.Floats[row], ys.Floats[row] = points[row].X, points[row].Y
 	}
 	t.CRS, xs.Unit, ys.Unit = c.to, c.unit, c.unit
