@@ -50,3 +50,29 @@ const (
 	Male
 	UnknownSex
 )
+
+// Immigration says how seed and pollen from beyond the adults' window are treated.
+type Immigration string
+
+// The treatments. The last two are the simpler models of Shimatani (2004) and Shimatani et al. (2006).
+const (
+	ImmigrationKernel  Immigration = "kernel"  // from adults spread evenly outside
+	ImmigrationUniform Immigration = "uniform" // the same for pollen, but seed falls evenly
+	ImmigrationNone    Immigration = "none"    // none, with Ripley's edge weights on fathers
+)
+
+// Imputation says how a sampled environment enters the fit.
+type Imputation string
+
+// The ways. Only Aware gives unbiased effects with honest intervals.
+const (
+	Aware  Imputation = "aware"   // maps are drawn given the juveniles too
+	Blind  Imputation = "blind"   // maps are drawn given the sites alone
+	PlugIn Imputation = "plug-in" // the kriged map is taken as true
+)
+
+// Covariates of survival that are computed from the adults.
+const (
+	AdultDistance = "log_adult_distance" // the logarithm of the distance to the nearest adult
+	Competition   = "competition"        // the number of adults within Config.CompetitionRadius
+)

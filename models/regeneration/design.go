@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"understory/internal/fault"
-	"understory/internal/genotype"
 	"understory/internal/geom"
 	"understory/models/regeneration/internal/kernel"
 )
@@ -106,12 +105,6 @@ type Stand struct {
 	Soil  []SoilSample // one for each variable that is not hidden
 
 	Truth map[string]float64 // by the names that a fit gives its parameters
-}
-
-// Plants is a set of mapped individuals. Genotypes may have no loci.
-type Plants struct {
-	Positions []geom.Point
-	Genotypes genotype.Matrix
 }
 
 // SoilSample is one variable as it was measured and as it is.

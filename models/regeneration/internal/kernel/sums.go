@@ -82,3 +82,10 @@ func (s *Sums) Pull(adjoint, byWeight []float64) {
 		dense.Axpy(adjoint[t], s.links.Row(t), byWeight)
 	}
 }
+
+// Reweigh updates Value alone, for new weights under the kernel last Set.
+func (s *Sums) Reweigh(weights []float64) {
+	for t := range s.links.Rows {
+		s.Value[t] = dense.Dot(weights, s.links.Row(t))
+	}
+}

@@ -1,0 +1,115 @@
+package dispersal
+
+import (
+	"math"
+
+	"understory/internal/dense"
+	"understory/models/regeneration/internal/space"
+)
+
+// Trait is a covariate of fecundity, standardised over the adults.
+type Trait struct {
+	Name          string
+	Values        []float64
+	Centre, Scale float64
+}
+
+// Fecundity is the output of seed, or of pollen, of each adult:
+//
+//	Baseₕ·exp(Σ bₖ·traitₖₕ + uₕ − s²/2),   uₕ ~ N(0, s²)
+//
+// The coordinate behind uₕ is uₕ·√(1 + Iₕs²)/s, where Iₕ is about the number of
+// its offspring. That is near a standard normal whether they are many or few,
+// so no funnel forms between it and s. The sign of s is immaterial.
+type Fecundity struct {
+	Name       string
+	Base       []float64
+	Typical    float64 // the output of an unmapped adult
+	Traits     []Trait
+	Individual bool
+	Offspring  []float64 // Iₕ; nil counts as zero
+
+	Slopes  []int
+	Spread  int
+	Effects space.Range
+
+	Weights  []float64
+	byWeight []float64
+}
+
+func (f *Fecundity) declare(s *space.Space) {
+	for _, t := range f.Traits {
+		f.Slopes = append(f.Slopes, s.Add(f.Name+"["+t.Name+"]", space.Prior{SD: 2}))
+	}
+	spread := space.Fixed(0)
+	if f.Individual {
+		spread.SD, f.Effects = 1, s.Reserve(len(f.Base))
+	}
+	f.Spread = s.Add(f.Name+"_sd", spread)
+	f.Weights, f.byWeight = make([]float64, len(f.Base)), make([]float64, len(f.Base))
+}
+
+// varies reports whether the weights depend on any parameter.
+func (f *Fecundity) varies() bool { return f.Individual || len(f.Traits) > 0 }
+
+func (f *Fecundity) offspring(adult int) float64 {
+	if f.Offspring == nil {
+		return 0
+	}
+	return f.Offspring[adult]
+}
+
+// set fills Weights, and returns the log prior density of the individual effects.
+func (f *Fecundity) set(x []float64) (logPrior float64) {
+	clear(f.Weights)
+	s, product := x[f.Spread], 1.0
+	for h, effect := range f.Effects.Of(x) {
+		gain := 1 / math.Sqrt(1+f.offspring(h)*s*s)
+		f.Weights[h] = s*gain*effect - s*s/2
+		logPrior -= gain * gain * effect * effect / 2
+		if product *= gain; product < 1e-200 {
+			logPrior, product = logPrior+math.Log(product), 1
+		}
+	}
+	for k, t := range f.Traits {
+		dense.Axpy(x[f.Slopes[k]], t.Values, f.Weights)
+	}
+	dense.Exp(f.Weights, f.Weights)
+	for h, base := range f.Base {
+		f.Weights[h] *= base
+	}
+	return logPrior + math.Log(product)
+}
+
+// pull turns byWeight, which it spoils, and the prior into a gradient.
+func (f *Fecundity) pull(x, grad []float64) {
+	byLog := f.byWeight
+	for h, w := range f.Weights {
+		byLog[h] *= w
+	}
+	for k, t := range f.Traits {
+		grad[f.Slopes[k]] += dense.Dot(byLog, t.Values)
+	}
+	s, byEffect := x[f.Spread], f.Effects.Of(grad)
+	for h, effect := range f.Effects.Of(x) {
+		squared := 1 / (1 + f.offspring(h)*s*s)
+		gain := math.Sqrt(squared)
+		byEffect[h] += byLog[h]*s*gain - effect*squared
+		grad[f.Spread] += byLog[h]*(effect*gain*squared-s) + f.offspring(h)*s*squared*(effect*effect*squared-1)
+	}
+}
+
+// Offset is what standardising the traits took out of log fecundity.
+func (f *Fecundity) Offset(x []float64) (offset float64) {
+	for k, t := range f.Traits {
+		offset += x[f.Slopes[k]] * t.Centre / t.Scale
+	}
+	return offset
+}
+
+// PullOffset adds the gradient of by·Offset.
+func (f *Fecundity) PullOffset(by float64, grad []float64) {
+	for k, t := range f.Traits {
+		grad[f.Slopes[k]] += by * t.Centre / t.Scale
+	}
+}

@@ -1,0 +1,24 @@
+package residual
+
+import (
+	"math"
+	"testing"
+
+	"understory/internal/geom"
+	"understory/internal/testkit"
+)
+
+func TestTheFieldHasItsStatedCovariance(t *testing.T) {
+	grid := geom.Grid{CellX: 5, CellY: 5, Cols: 32, Rows: 24}
+	f := New(grid, 0)
+	x, values := make([]float64, f.Dim()), make([]float64, grid.Len())
+	centre, variance, covariance := 12*32+12, 0.0, 0.0
+	for k := range x {
+		clear(x)
+		x[k] = 1
+		f.Set(1.5, math.Log(40), x, values)
+		variance, covariance = variance+values[centre]*values[centre], covariance+values[centre]*values[centre+8]
+	}
+	testkit.Near(t, "sd", math.Sqrt(variance), 1.5, 0.15)
+	testkit.Near(t, "correlation at the range", covariance/variance, 0.14, 0.02)
+}

@@ -1,0 +1,217 @@
+package regeneration
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"understory/internal/chain"
+	"understory/internal/field"
+	"understory/internal/mcmc"
+	"understory/internal/random"
+	"understory/models/regeneration/internal/dispersal"
+)
+
+// The blocks of a scan, in order. Once the draws are made, a short run with the
+// map held shows how narrow the intervals would be if it were known.
+const (
+	habitatBlock = iota
+	kernelsBlock
+	mothersBlock
+	fathersBlock
+	heldHabitatBlock
+	blocks
+
+	heldWarmup = 40
+)
+
+// walk is the whole state of a chain.
+type walk struct {
+	X           []float64
+	Error, Null []float64 // by locus
+	Stream      *random.Stream
+	Samplers    [blocks]*mcmc.NUTS
+	Record      record
+}
+
+// sampler scans the blocks, each by NUTS given the others.
+type sampler struct {
+	*model
+	walk
+	pilot  *Pilot
+	blocks [blocks]block
+	law    *field.Law // of the map, under aware imputation
+	held   bool
+}
+
+// useMap gives the model its imputation, and returns the law of the map if that is to move.
+func (m *model) useMap(env *field.Imputation) (*field.Law, error) {
+	if !m.hasLatent() || m.Imputation == PlugIn {
+		return nil, nil
+	}
+	s := m.survival
+	s.Adopt(env)
+	if m.Imputation == Blind {
+		s.Hold(env.Sample(env.Map, s.Fields, s.Targets))
+		return nil, nil
+	}
+	law, err := env.Law(s.Fields, s.Targets)
+	s.Release(law)
+	return law, err
+}
+
+func newSampler(m *model, p *Pilot, env *field.Imputation, seed uint64) (*sampler, error) {
+	s := &sampler{model: m, pilot: p, walk: walk{X: slices.Clone(p.X), Stream: random.New(seed)}}
+	var err error
+	if s.law, err = m.useMap(env); err != nil {
+		return nil, err
+	}
+	if m.hasSurvival() {
+		s.blocks[habitatBlock], s.blocks[heldHabitatBlock] = m.survivalBlock(s.law != nil), m.survivalBlock(false)
+	}
+	if m.parents != nil {
+		s.blocks[kernelsBlock], s.blocks[mothersBlock], s.blocks[fathersBlock] =
+			m.parentsBlock(dispersal.All), m.parentsBlock(dispersal.Mothers), m.parentsBlock(dispersal.Fathers)
+	}
+	for k, b := range s.blocks {
+		warmup := p.Schedule.Warmup
+		if k == heldHabitatBlock {
+			warmup = heldWarmup
+		}
+		s.Samplers[k] = mcmc.NewNUTS(len(b.coordinates), s.options(b, warmup))
+	}
+	for _, l := range m.markers.loci {
+		s.walk.Error, s.walk.Null = append(s.walk.Error, l.Error), append(s.walk.Null, l.Null)
+	}
+	s.scatterStart(env)
+	return s, nil
+}
+
+// options starts a block's metric from the pilot.
+func (s *sampler) options(b block, warmup int) mcmc.Options {
+	o, joint, n := mcmc.Options{Warmup: warmup}, s.jointBlock().coordinates, len(b.coordinates)
+	var positions []int
+	for _, i := range b.withPrior {
+		k, scale := slices.Index(joint, i), 0.1
+		if k >= 0 {
+			positions, scale = append(positions, k), s.pilot.Mode.SE[k]
+		}
+		o.Scales = append(o.Scales, scale)
+	}
+	if o.Dense = len(positions) == n && n > 0; o.Dense {
+		for _, row := range positions {
+			for _, col := range positions {
+				o.Covariance = append(o.Covariance, s.pilot.Mode.Covariance[row*len(joint)+col])
+			}
+		}
+	}
+	return o
+}
+
+// scatterStart spreads the chains wider than the posterior, so that R̂ means something.
+func (s *sampler) scatterStart(env *field.Imputation) {
+	x, joint := s.X, s.jointBlock()
+	if s.law != nil {
+		copy(s.survival.Noise.Of(x), env.Start(s.law, s.survival.Fields, s.survival.Targets))
+	}
+	if s.Residual {
+		s.Stream.Normals(s.survival.Waves.Of(x))
+		x[s.survival.ResidualSD] = s.Stream.Uniform(0.2, 0.8)
+	}
+	if s.parents != nil {
+		for _, f := range []*dispersal.Fecundity{&s.parents.Female, &s.parents.Male} {
+			if f.Individual {
+				s.Stream.Normals(f.Effects.Of(x))
+				x[f.Spread] = s.Stream.Uniform(0.1, 0.7)
+			}
+		}
+	}
+	if joint.scatter(x, s.pilot.Mode.Draw(s.Stream, 1.5)); !finite(s.evaluate(x, nil).logLikelihood) {
+		joint.scatter(x, s.pilot.Mode.X)
+	}
+}
+
+func (s *sampler) move(k int) error {
+	b := s.blocks[k]
+	if len(b.coordinates) == 0 {
+		return nil
+	}
+	part := b.gather(s.X)
+	_, err := s.Samplers[k].Step(s.target(b, s.X), part, s.Stream)
+	b.scatter(s.X, part)
+	return err
+}
+
+// scan moves everything once, and leaves the model set to the new point.
+func (s *sampler) scan() (st state, err error) {
+	x := s.X
+	s.retype()
+	if s.hasSurvival() {
+		s.shed(x)
+		k := habitatBlock
+		if s.held {
+			k = heldHabitatBlock
+		}
+		if err := s.move(k); err != nil {
+			return st, err
+		}
+		st.logLikelihood, _ = s.survival.Set(x)
+		s.expose()
+	}
+	if !s.Conditional {
+		x[s.logCount] = math.Log(s.Stream.Gamma(float64(len(s.census)), 1))
+	}
+	if s.parents == nil {
+		return s.evaluate(x, nil), nil
+	}
+	var v dispersal.Value
+	for k, part := range []dispersal.Part{dispersal.All, dispersal.Mothers, dispersal.Fathers} {
+		if k == 0 || len(s.blocks[kernelsBlock+k].coordinates) > 0 {
+			if err := s.move(kernelsBlock + k); err != nil {
+				return st, err
+			}
+			v = s.parents.Set(x, part)
+		}
+	}
+	if s.moveRates() {
+		v = s.parents.Set(x, dispersal.Fathers)
+	}
+	if st.logLikelihood, st.survivors = st.logLikelihood+v.LogRain, v.Survivors; !s.Conditional {
+		s.scale(&st, x, nil)
+	}
+	return st, nil
+}
+
+// hold fixes the map where the chain has left it.
+func (s *sampler) hold() {
+	if !s.held {
+		s.survival.SetEverywhere(s.X)
+		s.survival.Hold(s.survival.Map)
+		s.held = true
+	}
+}
+
+// run makes the warm-up and the draws, and then any draws with the map held.
+func (s *sampler) run(ctx context.Context, draws, heldDraws int, r *recorder) error {
+	warmup, total := s.pilot.Schedule.Warmup, s.pilot.Schedule.Warmup+draws
+	if s.law != nil && heldDraws > 0 {
+		total += heldWarmup + heldDraws
+	}
+	return chain.Run(ctx, total, &s.walk, func(iteration int) error {
+		draw := iteration - warmup
+		if draw >= draws {
+			s.hold()
+		}
+		st, err := s.scan()
+		switch {
+		case err != nil:
+			return err
+		case r == nil || draw < 0:
+		case draw < draws:
+			r.keep(&s.Record, draw, s.X, st, s.Stream)
+		case draw >= draws+heldWarmup:
+			r.keepHeld(&s.Record, s.X, st, s.Stream)
+		}
+		return nil
+	})
+}
