@@ -8,6 +8,7 @@ import (
 	"understory/stages/ingest"
 	"understory/stages/pattern"
 	"understory/stages/propagate"
+	"understory/stages/regeneration"
 	"understory/stages/shotnoise"
 	"understory/stages/stage"
 	"understory/stages/summary"
@@ -19,6 +20,7 @@ func Kinds() []stage.Kind {
 		ingest.Kind,
 		environment.Kind,
 		propagate.Kind,
+		regeneration.Kind,
 		cluster.Kind,
 		pattern.Kind,
 		shotnoise.Kind,
