@@ -15,15 +15,21 @@ var (
 	readme []byte
 )
 
-// Study returns the stand's three tables, the values that they were simulated from, and a workflow that fits them.
+// Study returns the stand's tables, the values that they were simulated from, and a workflow that fits them.
 func Study() (*stage.Study, error) {
-	const seed = 1
+	const seed, fitted, heldOut = 1, 120, 40
 	stand := regeneration.NewSimulation()
-	stand.Divergence = 0.12
+	stand.Divergence, stand.Sites = 0.06, fitted+heldOut
 	study, err := stand.Simulate(seed)
 	if err != nil {
 		return nil, err
 	}
+	rows := make([]int, stand.Sites) // the sites come in random order
+	for i := range rows {
+		rows[i] = i
+	}
+	sites := study.Tables["sites"]
+	study.Tables["sites"], study.Tables["holdout"] = sites.Take(rows[:fitted]), sites.Take(rows[fitted:])
 	study.Workflow, study.Files = workflow, map[string][]byte{"README.txt": readme}
 	return study, nil
 }

@@ -6,6 +6,7 @@ crs: local    # metres on the plot's own grid; or a code, such as EPSG:32622
 
 stages:
   sites:     {kind: ingest, as: sites, file: sites.csv, units: {slope: degrees}}
+  holdout:   {kind: ingest, as: sites, file: holdout.csv, units: {slope: degrees}}
   adults:    {kind: ingest, as: individuals, file: adults.csv, units: {dbh: cm}}
   juveniles: {kind: ingest, as: individuals, file: juveniles.csv}
 
@@ -17,6 +18,7 @@ stages:
       slope: gaussian
       drainage: {family: ordinal, levels: [good, fair, poor]}
     grid: {window: [0, 0, 340, 340], cell: 10}    # xmin, ymin, xmax, ymax
+    validation: holdout                           # samples that test the map
 
   # Draw several plausible maps, so that their uncertainty reaches the next stage.
   imputations: {kind: propagate, environment: environment}
