@@ -25,8 +25,15 @@ type Layer struct {
 	Class []int
 }
 
-// mapDraws is the number of draws behind a map: fewer for very large ones.
-func (m *Model) mapDraws(targets int) int { return min(200, max(50, 1e8/(1+targets*m.fields))) }
+// mapDraws is the number of draws behind a map: fewer for very large ones, and
+// where there are no latent values, since draws then differ little.
+func (m *Model) mapDraws(targets int) int {
+	most := 200
+	if m.known == len(m.nodes) {
+		most = 80
+	}
+	return min(most, max(50, 1e8/(1+targets*m.fields)))
+}
 
 // Map returns a Layer for each variable, or for each of its levels.
 func (p *Posterior) Map(ctx context.Context, targets Targets) ([]Layer, error) {
