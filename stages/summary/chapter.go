@@ -58,22 +58,27 @@ func parametersTable(parameters stage.Parameters) report.Table {
 	t := report.Table{Title: "Parameters", Columns: []string{"parameter", "estimate", "95% interval"}}
 	sampled := slices.ContainsFunc(parameters, func(p stage.Parameter) bool { return !math.IsNaN(p.Rhat) })
 	if sampled {
-		t.Columns = []string{"parameter", "mean", "95% interval", "R-hat", "effective draws"}
+		t.Columns = []string{"parameter", "mean", "median", "95% interval", "R-hat", "effective draws"}
 		t.Caption = fmt.Sprintf("R-hat should be at most %g, and the effective draws at least %d; ▲ marks a near miss and ✕ a failure.",
 			stage.GoodRhat, stage.GoodESS)
 	}
 	signs := map[page.Level]string{page.Careful: " ▲", page.Failed: " ✕"}
 	for _, p := range parameters {
 		mean, low, high := report.Round(p.Mean, p.Q025, p.Q975)
-		row := []string{p.Name, mean, low + " to " + high, rhatText(p.Rhat), wholeText(p.ESSBulk)}
+		median, _, _ := report.Round(p.Q50, p.Q025, p.Q975)
+		name, interval := p.Name, low+" to "+high
 		if p.Unit != "" {
-			row[0] += " (" + p.Unit + ")"
+			name += " (" + p.Unit + ")"
 		}
-		row[0] += signs[levelOf(p)]
+		name += signs[levelOf(p)]
 		if !(p.Q025 < p.Q975) {
-			row[2] = "–"
+			interval = "–"
 		}
-		t.Rows = append(t.Rows, row[:len(t.Columns)])
+		if sampled {
+			t.Rows = append(t.Rows, []string{name, mean, median, interval, rhatText(p.Rhat), wholeText(p.ESSBulk)})
+		} else {
+			t.Rows = append(t.Rows, []string{name, mean, interval})
+		}
 	}
 	return t
 }

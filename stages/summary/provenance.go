@@ -64,14 +64,14 @@ func contents(order []string, all map[string]results) report.Table {
 func settingsTable(st study, order []string) report.Table {
 	t := report.Table{
 		Title: "Settings", Columns: []string{"stage", "key", "value"},
-		Caption: "Defaults are included. Keys that name a file or another stage are left out.",
+		Caption: "Defaults are included; for many keys, 0 leaves the choice to the program. Keys that name a file or another stage are left out.",
 	}
 	for _, name := range order {
 		s := st.Stages[name]
 		t.Rows = append(t.Rows, []string{name, "kind", s.Kind + ", version " + strconv.Itoa(s.Version)})
 		for _, key := range slices.Sorted(maps.Keys(s.Settings)) {
-			if value := plain(s.Settings[key]); value != "given" {
-				t.Rows = append(t.Rows, []string{name, key, value})
+			if value := s.Settings[key]; value != `"given"` && value[0] != '{' { // an object is left whole only if it is unset
+				t.Rows = append(t.Rows, []string{name, key, plain(value)})
 			}
 		}
 	}
