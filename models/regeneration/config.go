@@ -132,9 +132,9 @@ func (s Schedule) Parts() int { return max(s.Imputations, 1) * s.Chains }
 
 // Schedule plans the fit, given the number of imputations on offer.
 func (c Config) Schedule(imputations int) Schedule {
-	s := Schedule{Chains: cmp.Or(c.Chains, 4), Warmup: cmp.Or(c.Warmup, 250), Draws: cmp.Or(c.Draws, 750)}
+	s := Schedule{Chains: cmp.Or(c.Chains, 4), Warmup: cmp.Or(c.Warmup, 200), Draws: cmp.Or(c.Draws, 500)}
 	if imputations > 0 && c.Imputation != PlugIn {
-		s = Schedule{imputations, cmp.Or(c.Chains, 1), cmp.Or(c.Warmup, 150), cmp.Or(c.Draws, 400)}
+		s = Schedule{imputations, cmp.Or(c.Chains, 1), cmp.Or(c.Warmup, 80), cmp.Or(c.Draws, 300)}
 	}
 	if c.MaximumLikelihood {
 		s.Chains = 1

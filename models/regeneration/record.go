@@ -46,7 +46,7 @@ func newRecorder(m *model, s Schedule) *recorder {
 	all := s.Parts() * s.Draws
 	return &recorder{
 		model: m, predictor: newPredictor(m), joint: m.jointBlock(),
-		mapStep: max(all/mapDraws, 1), regionStep: max(all/regionDraws, 1), looStep: 1 + s.Draws*len(m.data.Juveniles.Positions)/looValues,
+		mapStep: max(all/mapDraws, min(s.Draws/10, 10), 1), regionStep: max(all/regionDraws, 1), looStep: 1 + s.Draws*len(m.data.Juveniles.Positions)/looValues,
 	}
 }
 

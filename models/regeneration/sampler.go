@@ -22,7 +22,7 @@ const (
 	heldHabitatBlock
 	blocks
 
-	heldWarmup = 40
+	heldWarmup = 25
 )
 
 // walk is the whole state of a chain.
@@ -56,7 +56,7 @@ func (m *model) useMap(env *field.Imputation) (*field.Law, error) {
 		return nil, nil
 	}
 	law, err := env.Law(s.Fields, s.Targets)
-	s.Release(law)
+	s.Release(law, env.Covariance, m.ground.latentGrid)
 	return law, err
 }
 
@@ -78,7 +78,7 @@ func newSampler(m *model, p *Pilot, env *field.Imputation, seed uint64) (*sample
 		if k == heldHabitatBlock {
 			warmup = heldWarmup
 		}
-		s.Samplers[k] = mcmc.NewNUTS(len(b.coordinates), s.options(b, warmup))
+		s.Samplers[k] = mcmc.NewNUTS(len(b.coordinates), s.options(b, warmup*s.steps(k)))
 	}
 	for _, l := range m.markers.loci {
 		s.walk.Error, s.walk.Null = append(s.walk.Error, l.Error), append(s.walk.Null, l.Null)
@@ -99,6 +99,7 @@ func (s *sampler) options(b block, warmup int) mcmc.Options {
 		o.Scales = append(o.Scales, scale)
 	}
 	if o.Dense = len(positions) == n && n > 0; o.Dense {
+		o.Duration = math.Pi / 2
 		for _, row := range positions {
 			for _, col := range positions {
 				o.Covariance = append(o.Covariance, s.pilot.Mode.Covariance[row*len(joint)+col])
@@ -131,15 +132,28 @@ func (s *sampler) scatterStart(env *field.Imputation) {
 	}
 }
 
+// steps is the number that a block takes in each scan. A coefficient mixes slowly
+// with the many values that it scales, and a second step costs less than a second scan.
+func (s *sampler) steps(k int) int {
+	if b := s.blocks[k]; len(b.coordinates) > len(b.withPrior) && s.parents != nil && k != fathersBlock {
+		return 2
+	}
+	return 1
+}
+
 func (s *sampler) move(k int) error {
 	b := s.blocks[k]
 	if len(b.coordinates) == 0 {
 		return nil
 	}
-	part := b.gather(s.X)
-	_, err := s.Samplers[k].Step(s.target(b, s.X), part, s.Stream)
+	part, target := b.gather(s.X), s.target(b, s.X)
+	for range s.steps(k) {
+		if _, err := s.Samplers[k].Step(target, part, s.Stream); err != nil {
+			return err
+		}
+	}
 	b.scatter(s.X, part)
-	return err
+	return nil
 }
 
 // scan moves everything once, and leaves the model set to the new point.

@@ -61,8 +61,8 @@ type Study struct {
 // Fitting holds the keys that say how long to sample.
 type Fitting struct {
 	Chains int `json:"chains" min:"0" max:"64" doc:"Chains for each imputation; 0 gives 1, or 4 without imputations."`
-	Warmup int `json:"warmup" min:"0" max:"100000" doc:"Iterations that tune each chain; 0 gives 150, or 250 without imputations."`
-	Draws  int `json:"draws" min:"0" max:"100000" doc:"Draws kept from each chain; 0 gives 400, or 750 without imputations."`
+	Warmup int `json:"warmup" min:"0" max:"100000" doc:"Iterations that tune each chain; 0 gives 80, or 200 without imputations."`
+	Draws  int `json:"draws" min:"0" max:"100000" doc:"Draws kept from each chain; 0 gives 300, or 500 without imputations."`
 }
 
 // Density is a number or a rule.

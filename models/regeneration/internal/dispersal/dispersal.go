@@ -145,6 +145,7 @@ func (m *Model) Use(p *mendel.Pairs) {
 // Retype must follow any change to the rates of the markers.
 func (m *Model) Retype() {
 	m.odds.Fill(m.Markers, m.Pairs, len(m.Adults))
+	m.pollen.kernel = kernel.Kernel{}
 	for i, mother := range m.Mothers {
 		if mother != Unmapped {
 			m.odds.Outsiders[i] = 0

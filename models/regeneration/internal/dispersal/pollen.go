@@ -31,6 +31,11 @@ type pollen struct {
 
 	outcrossed []float64 // by entry: the chance of the genotype, but for free selfing
 	chance     []float64 // by entry: P(G | mother)
+
+	// What chance and its derivatives were last computed for; the kernel is zero if they are spoilt.
+	kernel  kernel.Kernel
+	rates   rates
+	weights []float64
 }
 
 // cloud is the pollen that reaches one mother.
@@ -94,6 +99,7 @@ func (m *Model) canSelf(mother int) bool { return m.CanSelf != nil && m.CanSelf[
 // setClouds needs no pairs.
 func (m *Model) setClouds(x []float64, kernelMoved bool) {
 	p, weights, r := &m.pollen, m.Male.Weights, m.rates
+	p.kernel = kernel.Kernel{}
 	switch k := m.Pollen.At(x); {
 	case m.PollenFamily == "":
 	case kernelMoved:
@@ -128,10 +134,15 @@ func (m *Model) selfed(entry int32) float64 {
 }
 
 func (m *Model) setPollen(x []float64, kernelMoved bool) {
-	p, pairs := &m.pollen, m.Pairs
-	m.setClouds(x, kernelMoved)
+	p, pairs, k := &m.pollen, m.Pairs, m.Pollen.At(x)
+	if k == p.kernel && m.rates == p.rates && slices.Equal(m.Male.Weights, p.weights) {
+		return
+	}
+	if m.setClouds(x, kernelMoved); kernelMoved {
+		p.kernel, p.rates, p.weights = k, m.rates, append(p.weights[:0], m.Male.Weights...)
+	}
 	if kernelMoved && m.PollenFamily != "" {
-		m.Pollen.At(x).Density(p.distances, p.flight)
+		k.Density(p.distances, p.flight)
 	}
 	for c, father := range p.father {
 		p.received[c] = m.Male.Weights[father] * p.factor[c] * p.flight.Value[c]

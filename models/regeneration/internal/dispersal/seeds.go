@@ -192,7 +192,8 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 func (m *Model) Strangers(x []float64, rain *mesh.Rain, density []float64) {
 	k := m.Seed.At(x)
 	level, edge := m.strangers(m.ratesAt(x))
-	for c, beyond := range rain.Beyond(k) {
+	rain.Beyond(k, density)
+	for c, beyond := range density {
 		density[c] = level + edge*beyond
 	}
 	rain.Set(k)

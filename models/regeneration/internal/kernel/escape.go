@@ -101,6 +101,7 @@ type Escapes struct {
 	Values
 	From  []Escape
 	knots Knots
+	last  Kernel // a scan of blocks asks for the same one several times
 }
 
 // NewEscapes prepares the escape from each point.
@@ -123,9 +124,33 @@ func Gather(from []Escape) *Escapes {
 	return e
 }
 
-// Set fills Values with the shares of k that fall outside.
-func (e *Escapes) Set(k Kernel) {
+// Forget must follow a change to From, which must stay within the knots that it had.
+func (e *Escapes) Forget() { e.last = Kernel{} }
+
+// adopt reports whether k is new.
+func (e *Escapes) adopt(k Kernel) bool {
+	if k == e.last {
+		return false
+	}
+	e.last = k
 	e.knots.SetTail(k)
+	return true
+}
+
+// Outside sets each of dst to the share of k that falls outside, without derivatives.
+func (e *Escapes) Outside(k Kernel, dst []float64) {
+	e.adopt(k)
+	for i, from := range e.From {
+		dst[i] = max(from.Always+e.knots.value(from.Tail), 0)
+	}
+}
+
+// Set fills Values with the shares of k that fall outside. Use only one of Set,
+// SetInside and Outside on one Escapes.
+func (e *Escapes) Set(k Kernel) {
+	if !e.adopt(k) {
+		return
+	}
 	for i, from := range e.From {
 		value, size, shape := e.knots.Sum(from.Tail)
 		e.Value[i], e.Size[i], e.Shape[i] = max(from.Always+value, 0), size, shape
@@ -134,7 +159,9 @@ func (e *Escapes) Set(k Kernel) {
 
 // SetInside fills Values with the shares of k that fall inside.
 func (e *Escapes) SetInside(k Kernel) {
-	e.knots.SetTail(k)
+	if !e.adopt(k) {
+		return
+	}
 	for i, from := range e.From {
 		value, size, shape := e.knots.Sum(from.Tail)
 		e.Value[i], e.Size[i], e.Shape[i] = max(1-from.Always-value, 0), -size, -shape

@@ -91,6 +91,13 @@ func (t *Knots) SetTail(k Kernel) {
 	t.shaped = k.Family.HasShape()
 }
 
+func (t *Knots) value(p Profile) float64 {
+	if len(p.Weights) == 0 {
+		return 0
+	}
+	return dense.Dot(p.Weights, t.values.Value[p.First-t.span.First:][:len(p.Weights)])
+}
+
 // Sum returns a profile's sum, and its derivatives in the kernel's coordinates.
 func (t *Knots) Sum(p Profile) (value, size, shape float64) {
 	if len(p.Weights) == 0 {

@@ -54,6 +54,11 @@ func NewRain(m *Mesh, adults []geom.Point, adultWindow geom.Window) *Rain {
 	r.bin(r.areas, areas)
 	r.placeSamples(reach)
 	r.beyond = kernel.Gather(cellEscapes(m, adultWindow.Boundary()))
+	var all kernel.Escape
+	for _, from := range r.beyond.From {
+		all.Merge(from, 0)
+	}
+	r.exposed = kernel.Gather([]kernel.Escape{all})
 	return r
 }
 
@@ -90,8 +95,16 @@ func cellEscapes(m *Mesh, boundary geom.Boundary) []kernel.Escape {
 	return escapes
 }
 
+// fractions spares the inner loops a conversion from integer to float, which is slow.
+var fractions = func() (f [1 << ringBits]float64) {
+	for i := range f {
+		f[i] = float64(i) / (1 << ringBits)
+	}
+	return f
+}()
+
 func split(place uint16) (ring uint8, onward float64) {
-	return uint8(place >> ringBits), float64(uint8(place)) / (1 << ringBits)
+	return uint8(place >> ringBits), fractions[uint8(place)]
 }
 
 // bin sums a weight on the cells by each adult's rings.
@@ -113,13 +126,14 @@ func (r *Rain) bin(dst dense.Matrix, weights []float64) {
 // Expose takes the integral of survival over each cell.
 func (r *Rain) Expose(survival []float64) {
 	r.bin(r.exposures, survival)
-	var sum kernel.Escape
-	r.total = 0
+	sum := &r.exposed.From[0]
+	clear(sum.Tail.Weights)
+	r.total, sum.Always = 0, 0
 	for c, s := range survival {
 		sum.Merge(r.beyond.From[c], s)
 		r.total += s
 	}
-	r.exposed = kernel.Gather([]kernel.Escape{sum})
+	r.exposed.Forget()
 }
 
 // Set makes k the kernel of what follows.
@@ -158,11 +172,8 @@ func (r *Rain) Immigrants(k kernel.Kernel) (total float64, beyond kernel.Values)
 	return r.total, r.exposed.Values
 }
 
-// Beyond returns, for each cell, the share of the kernel that lies beyond the adults' window.
-func (r *Rain) Beyond(k kernel.Kernel) []float64 {
-	r.beyond.Set(k)
-	return r.beyond.Value
-}
+// Beyond sets each cell to the share of the kernel that lies beyond the adults' window.
+func (r *Rain) Beyond(k kernel.Kernel, cells []float64) { r.beyond.Outside(k, cells) }
 
 // Shed adds to each cell the density of one adult's seeds, under the kernel last Set.
 func (r *Rain) Shed(adult int, seeds float64, density []float64) {

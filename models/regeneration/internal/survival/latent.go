@@ -3,6 +3,7 @@ package survival
 import (
 	"understory/internal/dense"
 	"understory/internal/field"
+	"understory/internal/geom"
 )
 
 // latent holds the environment's fields over the habitats.
@@ -10,8 +11,9 @@ type latent struct {
 	Fields []int     // those of the environment that survival needs
 	Map    []float64 // their values, as [field][target]
 
-	law   *field.Law // nil while the map is held fixed
-	byMap []float64
+	law     *field.Law // nil while the map is held fixed
+	support support
+	byMap   []float64
 }
 
 func (m *Model) prepareLatent(env *field.Imputation) {
@@ -50,7 +52,9 @@ func (m *Model) Hold(values []float64) {
 }
 
 // Release makes the map follow the coordinates Noise, through its law.
-func (m *Model) Release(law *field.Law) { m.law = law }
+func (m *Model) Release(law *field.Law, c field.Covariance, grid geom.Grid) {
+	m.law, m.support = law, newSupport(grid, m.Targets, c, m.Fields)
+}
 
 // readMap updates the latent covariates in the first few habitats.
 func (m *Model) readMap(habitats int) {
@@ -114,6 +118,7 @@ func (m *Model) pullMap(x, grad []float64) {
 			}
 		}
 	}
+	m.support.apply(m.byMap)
 	m.law.ApplyTranspose(m.byMap, m.byMap)
 	dense.Axpy(1, m.byMap, m.Noise.Of(grad))
 	dense.Axpy(-1, m.Noise.Of(x), m.Noise.Of(grad))

@@ -179,6 +179,7 @@ func (m *Model) fill(x []float64, habitats int) (logPrior float64) {
 	if m.law != nil {
 		z := m.Noise.Of(x)
 		m.law.Apply(z, m.Map)
+		m.support.apply(m.Map)
 		m.readMap(habitats)
 		logPrior -= dense.Dot(z, z) / 2
 	}
