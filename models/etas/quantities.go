@@ -79,8 +79,11 @@ func (c coordinates) quantities(mode mcmc.Mode, regular bool) []Quantity {
 			variance += slope[i] * floats.Dot(mode.Covariance[i*dim:][:dim], slope[:dim])
 		}
 		q.SE = math.Sqrt(variance)
-		if !regular && q.Name != "b_value" || endless && (q.Name == "A" || q.Name == "branching_ratio") || q.Name == "mu" && p.Mu*c.length() < 0.01 {
+		if !regular && q.Name != "b_value" || endless && (q.Name == "A" || q.Name == "branching_ratio") {
 			q.SE = math.NaN()
+		}
+		if q.Name == "mu" && p.Mu*c.length() < 1e-4 { // on the boundary, which its logarithm can only approach
+			q.Value, q.SE = 0, math.NaN()
 		}
 		switch q.Low, q.High = q.Value-z*q.SE, q.Value+z*q.SE; {
 		case q.Name == "mu": // the intensity is linear in it, and 0 is a real possibility

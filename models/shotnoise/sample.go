@@ -21,6 +21,7 @@ const keptStates = 100
 type Chain struct {
 	Draws  posterior.Draws
 	States []State
+	Thin   int // sweeps to a draw
 	// Concentrations sums, over the draws, the probability of each value that Compare allows.
 	Concentrations []float64
 	Hypotheses     [3][]float64 // of each draw, the probabilities of equal, shared and independent contributions
@@ -28,9 +29,9 @@ type Chain struct {
 	CapHits        int          // births refused at MaxParents
 }
 
-// Pilot runs a short chain without a margin, to learn the scale of the clusters. It returns a kernel for
-// chains to start from, and a margin of four sds that is at most half the window's width.
-func (m *Model) Pilot(ctx context.Context, c Config, seed uint64) (near Kernel, margin float64, err error) {
+// Pilot runs a short chain without a margin, to learn the scale of the clusters. It returns c with a
+// margin of four sds and with more sweeps to a draw if parents are many, and a kernel to start near.
+func (m *Model) Pilot(ctx context.Context, c Config, seed uint64) (Config, Kernel, error) {
 	start := Kernel{Sigma: 2 * m.Spacing(), Lag: m.duration() / 2}
 	if m.Areas != nil {
 		start.Sigma = m.Spacing() / 2
@@ -38,10 +39,12 @@ func (m *Model) Pilot(ctx context.Context, c Config, seed uint64) (near Kernel, 
 	c.Margin, c.Thin = 0, 1
 	pilot, err := m.Sample(ctx, c, start, 200, 20, seed)
 	if err != nil {
-		return Kernel{}, 0, err
+		return c, Kernel{}, err
 	}
 	start.Sigma = posterior.Describe(pilot.Draws.Column("sigma")).Q50
-	return start, min(4*start.Sigma, math.Sqrt(m.design.Window.Area())/2), nil
+	c.Margin = min(4*start.Sigma, math.Sqrt(m.design.Window.Area())/2)
+	c.Thin = int(min(4+posterior.Describe(pilot.Draws.Column("parents")).Mean/25, 16))
+	return c, start, nil
 }
 
 // Sample runs one chain, from parents placed over the data with a kernel near the one given.
@@ -78,7 +81,7 @@ func (m *Model) Sample(ctx context.Context, c Config, near Kernel, warmup, draws
 		}
 		return nil
 	})
-	s.Kept.CapHits = s.Now.CapHits
+	s.Kept.CapHits, s.Kept.Thin = s.Now.CapHits, max(c.Thin, 1)
 	return s.Kept, err
 }
 

@@ -90,10 +90,8 @@ func TestFitRecoversTheTruth(t *testing.T) {
 	points, state := simulate(t, Data{Window: square, Dates: []float64{0, 1, 2, 3}}, c, 2)
 	for name, data := range map[string]Data{"points": points, "counts": points.Bin(geom.Cover(square.Bounds(), 0.05))} {
 		m, _ := New(data)
-		config := Config{Priors: m.DefaultPriors(), MaxParents: 1000, Thin: 3}
-		near, margin, _ := m.Pilot(t.Context(), config, 1)
-		config.Margin = margin
-		chain, err := m.Sample(t.Context(), config, near, 70, 150, 1)
+		config, near, _ := m.Pilot(t.Context(), Config{Priors: m.DefaultPriors(), MaxParents: 1000}, 1)
+		chain, err := m.Sample(t.Context(), config, near, 40, 100, 1)
 		if err != nil {
 			t.Fatal(err)
 		}

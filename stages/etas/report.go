@@ -48,7 +48,7 @@ func (p published) findings() (findings []report.Finding) {
 		}
 	}
 	findings = append(findings, report.Finding{
-		Text:       fmt.Sprintf("about %s of the %s events were triggered by earlier ones", report.Percent(p.metric("triggered_share")), report.Number(p.metric("events"))),
+		Text:       fmt.Sprintf("of the %s events, the share triggered by earlier ones is estimated at %s", report.Number(p.metric("events")), report.Percent(p.metric("triggered_share"))),
 		Parameters: []string{"mu"},
 	})
 	say("mu", "the background rate is %s", "per "+p.clock.One())

@@ -57,8 +57,7 @@ func runPilot(ctx context.Context, job *stage.Job, a assumptions) (*stage.Output
 	if err != nil {
 		return nil, err
 	}
-	p.Config = a.config(m)
-	p.Near, p.Config.Margin, err = m.Pilot(ctx, p.Config, job.Seed())
+	p.Config, p.Near, err = m.Pilot(ctx, a.config(m), job.Seed())
 	if a.Margin != nil {
 		p.Config.Margin = *a.Margin
 	} else if a.published() {
@@ -72,7 +71,9 @@ func runChain(ctx context.Context, job *stage.Job, s sampling) (*stage.Output, e
 	if err != nil {
 		return nil, err
 	}
-	p.Config.Thin = s.Thin
+	if s.Thin != nil {
+		p.Config.Thin = *s.Thin
+	}
 	c, err := m.Sample(ctx, p.Config, p.Near, s.Warmup, s.Draws, job.Seed())
 	return stage.Pack(new(stage.Output), chainTable, c), err
 }

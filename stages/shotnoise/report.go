@@ -145,6 +145,7 @@ func (p published) methods() string {
 	if p.assumptions.published() {
 		priors = "the published priors"
 	}
+	thin := int(stage.ReadMetric(p.tables[stage.FitTable], "thin"))
 	return text + fmt.Sprintf("The posterior, under %s, was sampled by reversible jump with births, deaths, splits and merges, in %s of %d sweeps after %d of warm-up, keeping one in %d.",
-		priors, report.Count(p.Chains, "chain", "chains"), p.Draws*p.Thin, p.Warmup*p.Thin, p.Thin)
+		priors, report.Count(p.Chains, "chain", "chains"), p.Draws*thin, p.Warmup*thin, thin)
 }

@@ -2,6 +2,7 @@ package shotnoise
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -51,7 +52,7 @@ func runResults(ctx context.Context, job *stage.Job, s outputs) (*stage.Output, 
 	all := stage.Summarise(r.draws, r.unit)
 	parameters := slices.DeleteFunc(slices.Clone(all), r.nuisance)
 	r.out.Table(stage.ParametersTable, parameters.Table()).Table(stage.DrawsTable, stage.Draws(r.draws, r.unit))
-	r.out.Diagnose(parameters, "raise `thin`; chains are slow when there are hundreds of small clusters, and quicker with `contributions: independent`")
+	r.out.Diagnose(parameters, fmt.Sprintf("raise `thin` from %d, since chains move slowly among many small clusters", r.chains[0].Thin))
 	r.judge(all, checks)
 
 	logLikelihood, _ := all.Find("log_likelihood")
@@ -59,7 +60,7 @@ func runResults(ctx context.Context, job *stage.Job, s outputs) (*stage.Output, 
 	metrics := stage.Metrics{
 		{Name: "log_likelihood", Value: logLikelihood.Mean}, {Name: "observed_total", Value: total.Observed}, {Name: "predicted_total", Value: total.Fitted.Mean},
 		{Name: "predicted_total_q025", Value: total.Fitted.Q025}, {Name: "predicted_total_q975", Value: total.Fitted.Q975},
-		{Name: "margin", Value: r.Margin}, {Name: "cap_hits", Value: float64(r.capHits)},
+		{Name: "margin", Value: r.Margin}, {Name: "thin", Value: float64(r.chains[0].Thin)}, {Name: "cap_hits", Value: float64(r.capHits)},
 	}
 	if r.Priors.Concentration.Family == model.Compare {
 		r.comparison()

@@ -18,7 +18,7 @@ var Kind = stage.Kind{
 	New: func() stage.Settings {
 		return &settings{
 			layout: layout{Outside: "refuse"}, assumptions: assumptions{Contributions: compare, Priors: "scaled", MaxParents: 5000},
-			sampling: sampling{Warmup: 150, Draws: 800, Thin: 10}, Chains: 4,
+			sampling: sampling{Warmup: 150, Draws: 800}, Chains: 4,
 		}
 	},
 	NewSimulation: newSimulation,
@@ -61,9 +61,9 @@ type assumptions struct {
 }
 
 type sampling struct {
-	Warmup int `json:"warmup" min:"10" max:"1000000" doc:"Iterations of each chain that are discarded."`
-	Draws  int `json:"draws" min:"20" max:"1000000" doc:"Iterations of each chain that are kept."`
-	Thin   int `json:"thin" min:"1" max:"10000" doc:"Sweeps in an iteration."`
+	Warmup int  `json:"warmup" min:"10" max:"1000000" doc:"Iterations of each chain that are discarded."`
+	Draws  int  `json:"draws" min:"20" max:"1000000" doc:"Iterations of each chain that are kept."`
+	Thin   *int `json:"thin" min:"1" max:"10000" doc:"Sweeps in an iteration; by default 4 to 16, by the number of parents."`
 }
 
 type outputs struct {
