@@ -116,7 +116,7 @@ func (b *builder) effects(s side) (terms []term) {
 		add(&regression{newEffect(len(b.firsts)), b.design, b.design.rows(b.data.Tows, b.firsts), b.layout.span(n), spread}, counting(len(b.firsts)))
 	}
 	for column, c := range b.data.Covariates {
-		if c.Levels != nil {
+		if len(c.Levels) > 0 {
 			levels := levelsOf(b.data.Tows.Covariates[column])
 			add(newFactor(b.layout, c, column, levels, spread), b.byGroup(levels))
 		}

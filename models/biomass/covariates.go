@@ -23,7 +23,7 @@ func newDesign(d Data) (*design, error) {
 	de := &design{}
 	var centred [][]float64
 	for i, c := range d.Covariates {
-		if c.Levels == nil {
+		if len(c.Levels) == 0 {
 			values := slices.Clone(d.Tows.Covariates[i])
 			if slices.Min(values) == slices.Max(values) {
 				return nil, fault.New("%s is the same for every tow", c.Name).Setting("covariates").Fix("remove it")

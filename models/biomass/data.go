@@ -16,7 +16,7 @@ const (
 	MaxStrata = 1000
 	MaxLevels = 200 // of a categorical covariate, or years
 
-	maxFieldTows       = 20_000
+	maxFieldTows       = 10_000
 	maxConvolutionTows = 5000
 	maxNodes           = 1000
 	// Squares and products of catches and efforts must stay far inside float64.
@@ -57,8 +57,7 @@ type Covariate struct {
 // Strata are the units of a survey's design. Some may have no tows or no neighbours.
 type Strata struct {
 	Names      []string
-	Neighbours [][2]int  // pairs, in either order; repeats count once
-	Areas      []float64 // nil if unknown
+	Neighbours [][2]int // pairs, in either order; repeats count once
 }
 
 // sitesInput is the role of the table of tows, in errors.

@@ -10,22 +10,22 @@ import (
 
 // Folds deals the tows at random into folds of equal size. The deal depends only
 // on the two counts, so that all models of a survey hold out the same tows.
-func Folds(tows, folds int) []int {
-	dealt := random.New(random.Derive(0, "biomass folds")).Perm(tows)
+func (d Data) Folds(folds int) []int {
+	dealt := random.New(random.Derive(0, "biomass folds")).Perm(len(d.Effort))
 	for i := range dealt {
 		dealt[i] %= folds
 	}
 	return dealt
 }
 
-// Without returns the data with every catch of the chosen tows made missing.
-func (d Data) Without(held []bool) Data {
+// Without returns the data with every catch of one fold made missing.
+func (d Data) Without(fold, folds int) Data {
 	d.Species = slices.Clone(d.Species)
 	for i := range d.Species {
 		s := &d.Species[i]
 		s.Catch = slices.Clone(s.Catch)
-		for tow := range s.Catch {
-			if held[tow] {
+		for tow, dealt := range d.Folds(folds) {
+			if dealt == fold {
 				s.Catch[tow] = math.NaN()
 			}
 		}

@@ -62,7 +62,7 @@ func (m *Model) Predict(ctx context.Context, chains []Chain, cells Cells, year i
 // CheckCells refuses cells that Predict could not use.
 func (m *Model) CheckCells(cells Cells) error {
 	switch n := len(cells.Sizes); {
-	case n == 0 || n > MaxCells+MaxStrata:
+	case n == 0 || n > 2*MaxCells: // borders may cut cells into pieces
 		return fault.New("there are %d cells to predict at, and the limit is from 1 to %d", n, MaxCells).Fix("use larger cells")
 	case !m.data.describes(m.config, cells.Places, n) || slices.ContainsFunc(cells.Sizes, func(s float64) bool { return !(s >= 0 && s < largest) }):
 		return fault.New("the cells to predict at lack a valid size, place, stratum or covariate").Fix("give each cell all that the tows have")
@@ -142,7 +142,7 @@ func (s *surface) add(draw int) {
 			sums = [3]float64{sums[0] + shift[0], sums[1] + shift[1], sums[2] + shift[2]}
 			mean := inflation * s.law.mean(s.combine(sums))
 			totals[len(totals)-1][draw] += s.cells.Sizes[cell] * mean
-			if s.cells.Stratum != nil {
+			if len(s.cells.Stratum) > 0 {
 				totals[s.cells.Stratum[cell]][draw] += s.cells.Sizes[cell] * mean
 			}
 			if year == s.mapped {
@@ -161,7 +161,7 @@ func (s *surface) finish() Prediction {
 	all := len(s.totals[0]) - 1
 	sizes := make([]float64, all+1)
 	for cell, size := range s.cells.Sizes {
-		if sizes[all] += size; s.cells.Stratum != nil {
+		if sizes[all] += size; len(s.cells.Stratum) > 0 {
 			sizes[s.cells.Stratum[cell]] += size
 		}
 	}

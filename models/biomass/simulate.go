@@ -113,7 +113,7 @@ func (s Survey) design(stream *random.Stream) Data {
 		d.Years = append(d.Years, fmt.Sprint(2001+year))
 	}
 	for i := range grid.Len() {
-		d.Strata.Names, d.Strata.Areas = append(d.Strata.Names, fmt.Sprintf("S%02d", i+1)), append(d.Strata.Areas, grid.CellArea())
+		d.Strata.Names = append(d.Strata.Names, fmt.Sprintf("S%02d", i+1))
 		if i%grid.Cols > 0 {
 			d.Strata.Neighbours = append(d.Strata.Neighbours, [2]int{i - 1, i})
 		}
