@@ -2,6 +2,7 @@
 package stages
 
 import (
+	"understory/stages/biomass"
 	"understory/stages/cluster"
 	"understory/stages/environment"
 	"understory/stages/etas"
@@ -25,6 +26,7 @@ func Kinds() []stage.Kind {
 		pattern.Kind,
 		shotnoise.Kind,
 		etas.Kind,
+		biomass.Kind,
 		summary.Kind,
 	}
 }
