@@ -119,7 +119,7 @@ func (r *results) judge(parameters stage.Parameters, checks model.Checks) {
 	}
 	for i, total := range checks.Totals[:len(checks.Totals)-1] {
 		if r.Data.Dates != nil && math.Abs(total.Observed-total.Fitted.Mean) > 3*total.Fitted.SD {
-			r.out.Warn("survey_totals", "The survey at %s found %.0f events where the model expects %.0f. If surveys differ, set `survey_effects: true`; if parents were already active at the start, set `lead`.",
+			r.out.Warn("survey_totals", "The survey at %s found %.0f events where the model expects %.0f. If surveys differ, set `survey_effects: true`; if parents were already active at the start, set `lead`; if the first survey found the standing stock, set `start` to its time.",
 				r.Clock.Moment(r.Data.Dates[i+1]), total.Observed, total.Fitted.Mean)
 			break
 		}
