@@ -45,11 +45,7 @@ func takesValue(command *cli.Command, name string) bool {
 
 func usageError(c *cli.Context, err error, _ bool) error {
 	if unknown, ok := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); ok {
-		var names []string
-		for _, flag := range c.Command.VisibleFlags() {
-			names = append(names, "--"+flag.Names()[0])
-		}
-		return fault.New("there is no option --%s", unknown).Fix("%s", fault.Choose("--"+unknown, names))
+		return fault.New("there is no option --%s", unknown).Fix("%s", fault.Choose("--"+unknown, optionsOf(c.Command)))
 	}
 	return fault.New("%v", err).Fix("see `%s --help`", c.Command.HelpName)
 }

@@ -37,6 +37,8 @@ func commands() []*cli.Command {
 		simulateCommand(),
 		verifyCommand(),
 		gcCommand(),
+		schemaCommand(),
+		completionCommand(),
 		versionCommand(),
 		taskCommand(),
 	}

@@ -45,15 +45,15 @@ func choicesOf(tag reflect.StructTag) []string {
 
 // bound is a tag that limits a number.
 type bound struct {
-	tag, phrase, schemaKey string
-	holds                  func(value, limit float64) bool
+	tag, phrase string
+	holds       func(value, limit float64) bool
 }
 
 var bounds = []bound{
-	{"min", "at least", "minimum", func(v, limit float64) bool { return v >= limit }},
-	{"above", "above", "exclusiveMinimum", func(v, limit float64) bool { return v > limit }},
-	{"max", "at most", "maximum", func(v, limit float64) bool { return v <= limit }},
-	{"below", "below", "exclusiveMaximum", func(v, limit float64) bool { return v < limit }},
+	{"min", "at least", func(v, limit float64) bool { return v >= limit }},
+	{"above", "above", func(v, limit float64) bool { return v > limit }},
+	{"max", "at most", func(v, limit float64) bool { return v <= limit }},
+	{"below", "below", func(v, limit float64) bool { return v < limit }},
 }
 
 // fresh returns an addressable value of type t that holds its defaults.

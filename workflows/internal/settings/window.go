@@ -11,6 +11,10 @@ import (
 
 const windowForms = "write [xmin, ymin, xmax, ymax], {circle: [x, y, radius]}, the name of a polygon file, or a list of those"
 
+type disc struct {
+	Circle [3]float64 `json:"circle" required:"" doc:"The centre's x and y, and the radius."`
+}
+
 func (d *Decoder) window(n *Node, target *stage.Window, key string) error {
 	window, err := d.shape(n, key)
 	if err != nil {
@@ -29,11 +33,9 @@ func (d *Decoder) window(n *Node, target *stage.Window, key string) error {
 func (d *Decoder) shape(n *Node, key string) (geom.Window, error) {
 	switch {
 	case n.Shape == Mapping:
-		var disc struct {
-			Circle [3]float64 `json:"circle" required:"" doc:"The centre's x and y, and the radius."`
-		}
-		err := d.Decode(n, &disc)
-		return geom.Disc(geom.Point{X: disc.Circle[0], Y: disc.Circle[1]}, disc.Circle[2]), err
+		var given disc
+		err := d.Decode(n, &given)
+		return geom.Disc(geom.Point{X: given.Circle[0], Y: given.Circle[1]}, given.Circle[2]), err
 	case n.Shape == Scalar:
 		path, err := d.path(n, key)
 		if err != nil {
