@@ -31,8 +31,11 @@ type goldenTask struct {
 // `make golden` records testdata/golden/TEST-STAGE.json. It refuses to record a
 // new output for an old key: only a new Kind.Version, or new inputs, allow that.
 // Rounding differs between processors, so each sort has its own entry.
+//
+// It also checks that the kind's page of the manual names every table and column.
 func (p *Project) Golden(stageName string) {
 	p.t.Helper()
+	p.checkManual(stageName)
 	path := filepath.Join("testdata", "golden", strings.ReplaceAll(p.t.Name(), "/", "-")+"-"+stageName+".json")
 	recorded := map[string]map[string]goldenTask{}
 	if content, err := os.ReadFile(path); err == nil {
@@ -49,7 +52,7 @@ func (p *Project) Golden(stageName string) {
 	switch {
 	case len(got) == 0:
 		p.t.Fatalf("stage %s has no results", stageName)
-	case os.Getenv("UNDERSTORY_GOLDEN") == "record":
+	case testkit.Recording():
 		recorded[processor()] = got
 		content, _ := json.MarshalIndent(recorded, "", "  ") // strings always encode
 		if err := safefile.WriteBytes(path, append(content, '\n')); err != nil {
