@@ -132,7 +132,7 @@ func (g *ground) readRaster(c *survival.Covariate, r Raster, cells []int32) erro
 	}
 	census := c.Known[:len(g.site.Counts)]
 	if !r.Classes {
-		c.Centre, c.Scale = stat.PopMeanStdDev(census, nil)
+		standardise(c, census)
 		return nil
 	}
 	codes := slices.Compact(slices.Sorted(slices.Values(census)))
@@ -168,6 +168,14 @@ func (g *ground) readLatent(c *survival.Covariate, env *field.Imputation) error 
 	for i, eta := range values {
 		values[i], _ = v.Value(eta)
 	}
-	c.Centre, c.Scale = stat.PopMeanStdDev(values, nil)
+	standardise(c, values)
 	return nil
+}
+
+func standardise(c *survival.Covariate, values []float64) {
+	c.Centre, c.Scale = stat.PopMeanStdDev(values, nil)
+	sorted := slices.Sorted(slices.Values(values))
+	if c.Low, c.High = sorted[len(sorted)/100], sorted[len(sorted)-1-len(sorted)/100]; c.Low == c.High {
+		c.Low, c.High = sorted[0], sorted[len(sorted)-1]
+	}
 }

@@ -2,10 +2,8 @@ package regeneration
 
 import (
 	"math"
-	"slices"
 
 	"understory/internal/posterior"
-	"understory/models/regeneration/internal/dispersal"
 )
 
 // across summarises one number of each draw.
@@ -56,9 +54,7 @@ func (m *model) poolPredictions(r *Result, pilot Pilot, parts []Part) {
 	if !m.Conditional {
 		r.Clumping = m.poolClumping(all.Clumping)
 	}
-	if m.parents != nil {
-		r.Kernels = append(m.kernelCurve("seed", m.parents.Seed, pilot.X, all.Coordinates), m.kernelCurve("pollen", m.parents.Pollen, pilot.X, all.Coordinates)...)
-	}
+	m.poolCurves(r, pilot, all.Coordinates)
 }
 
 func (m *model) poolClumping(draws [][][2]float64) (checks []Clumping) {
@@ -72,29 +68,4 @@ func (m *model) poolClumping(draws [][][2]float64) (checks []Clumping) {
 		checks = append(checks, Clumping{float64(side) * math.Sqrt(m.ground.census.Grid.CellArea()), observed / replicated, exceeded / float64(len(draws))})
 	}
 	return checks
-}
-
-// kernelCurve gives the share that stays within each of some distances, up to the reach of the plot.
-func (m *model) kernelCurve(name string, f dispersal.Flight, x []float64, draws [][]float64) (curve []KernelPoint) {
-	const points, kept = 60, 400
-	if f.Family == "" {
-		return nil
-	}
-	var thinned [][]float64
-	for draw := 0; draw < len(draws); draw += 1 + len(draws)/kept {
-		thinned = append(thinned, draws[draw])
-	}
-	reach := min(m.parents.Window.Bounds().Diagonal(), 1.2*f.At(x).Quantile(0.99))
-	x, joint := slices.Clone(x), m.jointBlock()
-	for i := range points {
-		distance := reach * math.Pow(float64(i+1)/points, 2)
-		curve = append(curve, KernelPoint{name, distance, across(thinned, func(draw []float64) float64 {
-			joint.scatter(x, draw)
-			if k := f.At(x); k.Sound() {
-				return 1 - k.Tail(math.Log(distance))
-			}
-			return math.NaN()
-		})})
-	}
-	return curve
 }

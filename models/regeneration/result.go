@@ -27,6 +27,7 @@ type Result struct {
 	Parentage, Mothers []Parentage // by juvenile, the likeliest first
 	Adults             []Adult
 	Kernels            []KernelPoint
+	Responses          []Response
 	Map, Environment   Map // the second as updated by the juveniles
 	Predictions        []Prediction
 	Clumping           []Clumping
@@ -78,6 +79,15 @@ type Predictive struct{ LogDensity, ParetoK float64 }
 type KernelPoint struct {
 	Kernel   string
 	Distance float64
+	posterior.Summary
+}
+
+// Response is survival at one value or level of a covariate. Under the log link it
+// is relative to that at the covariate's mean or first level; under the logistic
+// link it is a probability, with the other covariates there.
+type Response struct {
+	Covariate, Level string
+	Value            float64 // NaN for a level
 	posterior.Summary
 }
 

@@ -53,6 +53,9 @@ func (f fitted) publish() *stage.Output {
 	if f.Adults != nil {
 		out.Table("parentage", f.parentage()).Table("mothers", f.mothers()).Table("adults", f.adults()).Table("kernels", f.kernels())
 	}
+	if f.Responses != nil {
+		out.Table("survival", f.survival())
+	}
 	if f.Schedule.Imputations > 0 {
 		out.Table("uncertainty", f.uncertainty())
 		if f.study.bayes() {
@@ -165,6 +168,16 @@ func (f fitted) kernels() *table.Table {
 		textsOf("kernel", f.Kernels, func(k k) string { return k.Kernel }),
 		floatsOf("distance", f.Kernels, func(k k) float64 { return k.Distance }).In(f.stand.LengthUnit),
 	).Add(summaryColumns("within", "", "", each(f.Kernels, func(k k) posterior.Summary { return k.Summary }))...)
+}
+
+func (f fitted) survival() *table.Table {
+	type r = model.Response
+	return table.New(
+		textsOf("variable", f.Responses, func(r r) string { return r.Covariate }),
+		textsOf("level", f.Responses, func(r r) string { return r.Level }),
+		floatsOf("value", f.Responses, func(r r) float64 { return r.Value }),
+		textsOf("unit", f.Responses, func(r r) string { return f.stand.Units[r.Covariate] }),
+	).Add(summaryColumns("survival", "", "", each(f.Responses, func(r r) posterior.Summary { return r.Summary }))...)
 }
 
 func (f fitted) predictions() *table.Table {

@@ -21,8 +21,8 @@ type Covariate struct {
 	Known   []float64
 	Levels  []string
 	Squared bool
-	// Centre and Scale standardise a continuous covariate.
-	Centre, Scale float64
+	// Centre and Scale standardise a continuous covariate, which lies between Low and High in nearly all the census.
+	Centre, Scale, Low, High float64
 
 	Coefficients []int // of the value and its square, or of each level after the first
 
@@ -123,6 +123,19 @@ func (c *Covariate) polynomial(x []float64) (linear, square float64) {
 		square = x[c.Coefficients[1]]
 	}
 	return x[c.Coefficients[0]], square
+}
+
+// Effect returns what a value, or the number of a level, adds to the predictor.
+func (c *Covariate) Effect(x []float64, value float64) float64 {
+	switch {
+	case c.Levels == nil:
+		linear, square := c.polynomial(x)
+		z := (value - c.Centre) / c.Scale
+		return z * (linear + z*square)
+	case value == 0:
+		return 0
+	}
+	return x[c.Coefficients[int(value)-1]]
 }
 
 // Raw returns the coefficients of Terms in the covariate's own units, and the constant left over.
