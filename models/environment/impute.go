@@ -42,7 +42,8 @@ func (p *Posterior) Impute(targets Targets, i, count int, seed uint64) (field.Im
 	}
 	d := m.decodeState(spaced(p.states(), i, count))
 	result := field.Imputation{Covariance: d.Covariance, Data: p.pseudoData(d)}
-	law, err := field.Conditional(d.Covariance, result.Data, everyField[:m.fields], targets.Points)
+	// The map is drawn from the log rates themselves, since it needs no stand-in for the counts.
+	law, err := field.Conditional(d.Covariance, field.Data{Nodes: m.nodes, Values: d.values}, everyField[:m.fields], targets.Points)
 	if err != nil {
 		return result, fmt.Errorf("imputing the environment: %w", err)
 	}
@@ -92,7 +93,7 @@ func (p *Posterior) pseudoData(d draw) field.Data {
 	if !slices.ContainsFunc(m.config.Variables, func(v Variable) bool { return v.Family == Poisson }) {
 		return data
 	}
-	data.Noise = make([]float64, len(m.nodes))
+	data.Values, data.Noise = slices.Clone(d.values), make([]float64, len(m.nodes))
 	draws := p.draws(statesInAll)
 	for i, t := range m.terms {
 		v, k := &m.variables[t.variable], m.nodes[i].Field

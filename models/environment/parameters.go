@@ -175,7 +175,7 @@ func (m *Model) readField(d *decoder, p *parameters, index, offset int) {
 	}
 	precision := 1/(uncertainty/(scale*scale)+v.floor) + 1/(v.Prior.MeanSD*v.Prior.MeanSD)
 	mean := v.centre[offset] + d.next()/math.Sqrt(precision)
-	d.logPrior -= (square((mean-priorMean)/v.Prior.MeanSD) + math.Log(precision)) / 2
+	d.logPrior -= (square((mean-priorMean)/v.Prior.MeanSD) + math.Log(precision*square(v.Prior.MeanSD))) / 2
 	p.mean[k] = scale * mean
 	for j := range p.effects[k] {
 		p.effects[k][j] = scale * v.Prior.Effect * d.normal(min(1, 0.2*effectUnit/v.Prior.Effect))
