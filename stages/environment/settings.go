@@ -17,7 +17,7 @@ import (
 var Kind = stage.Kind{
 	Name:    "environment",
 	Summary: "Predict continuous, count, ordinal and nominal variables jointly from sampled sites.",
-	Version: 2,
+	Version: 1,
 	New: func() stage.Settings {
 		return &settings{modelSettings: modelSettings{
 			Kernel: string(field.Rough), CorrelatedNoise: true, CorrelationPrior: 2, Approximation: "auto", Chains: 4, Draws: 500, Warmup: 150,

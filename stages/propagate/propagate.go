@@ -20,7 +20,7 @@ import (
 var Kind = stage.Kind{
 	Name:    "propagate",
 	Summary: "Draw whole maps from an environment's posterior, to carry its uncertainty into later stages.",
-	Version: 2,
+	Version: 1,
 	New:     func() stage.Settings { return &settings{Count: 20} },
 }
 
