@@ -38,7 +38,7 @@ func Combine(chains []Chain) []Mode {
 	for _, run := range order {
 		joined := false
 		for m := 0; m < len(modes) && !joined; m++ {
-			aligned := chains[run].permuted(align.Memberships(chains[run].Membership, modes[m].Membership))
+			aligned := chains[run].permuted(match(chains[run].Membership, modes[m].Membership))
 			if joined = agree(aligned.Membership, modes[m].Membership); joined {
 				modes[m].add(run, aligned)
 			}
@@ -51,7 +51,7 @@ func Combine(chains []Chain) []Mode {
 	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(b.LogLikelihood, a.LogLikelihood) })
 	modes[0].permute(modes[0].bySize())
 	for m := 1; m < len(modes); m++ {
-		modes[m].permute(align.Memberships(modes[m].Membership, modes[0].Membership))
+		modes[m].permute(match(modes[m].Membership, modes[0].Membership))
 	}
 	return modes
 }
@@ -72,6 +72,13 @@ func agree(a, b [][]float64) bool {
 		}
 	}
 	return total < 0.15*float64(len(a)) && moved*100 <= len(a)
+}
+
+// match returns the cluster of b that each cluster of a should become.
+func match(a, b [][]float64) []int { return align.Clusters(transposed(a), transposed(b)) }
+
+func countDistinct(labels []int) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(labels))))
 }
 
 func (m *Mode) add(run int, c Chain) {

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"understory/internal/fault"
@@ -91,8 +92,10 @@ func Normaliser(ctx context.Context, data Data, config Config) ([]float64, error
 		return nil, err
 	}
 	graph := data.graph(config)
-	// This leaves an error in ψ of about a tenth of its posterior sd or, in a small graph, much less.
-	sweeps := max(200, 20000/graph.Nodes)
+	// The posterior of ψ spans fewer steps in a larger graph, so each needs more moves.
+	// A tiny graph gets many more, since they cost nothing.
+	nodes := float64(graph.Nodes)
+	sweeps := int(max(min(8*math.Sqrt(nodes), 250), min(120000/(nodes*nodes), 4000)))
 	stream := random.New(random.Derive(config.Seed, "normaliser"))
 	return potts.LogZ(ctx, graph, config.K, config.InteractionStep, config.interactionSteps(), sweeps, stream)
 }

@@ -12,7 +12,7 @@ import (
 func (s *sampler) collapsedPeriod() int {
 	n := s.calls.Individuals
 	pull := float64(1+s.calls.Alleles()-s.calls.Loci) * float64(s.config.K) / float64(n)
-	return int(min(max(math.Ceil(20/pull), 3, math.Sqrt(float64(n*s.calls.Loci)/2000)), 100))
+	return int(min(max(math.Ceil(30/pull), 3, math.Sqrt(float64(n*s.calls.Loci)/2000)), 250))
 }
 
 // sweepCost is a rough count of a sweep's work, in milliseconds of an ordinary processor.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"understory/internal/dense"
 	"understory/internal/posterior"
 	"understory/models/cluster/internal/align"
@@ -59,6 +61,7 @@ func Fit(ctx context.Context, data Data, config Config) (Chain, error) {
 	for _, sums := range slices.Concat(c.Membership, c.Spread, c.Together) {
 		dense.Scale(1/float64(c.Draws.Len()), sums)
 	}
+	c.Membership, c.Spread = transposed(c.Membership), transposed(c.Spread)
 	for _, pool := range c.Clusters {
 		dense.Scale(1/float64(c.Draws.Len()), pool.Frequencies)
 		dense.Scale(1/float64(c.Draws.Len()), pool.Squares)
@@ -66,14 +69,28 @@ func Fit(ctx context.Context, data Data, config Config) (Chain, error) {
 	return c, nil
 }
 
+func transposed(rows [][]float64) [][]float64 {
+	if len(rows) == 0 {
+		return nil
+	}
+	columns := genes.Grid[float64](len(rows[0]), len(rows))
+	for r, row := range rows {
+		for c, v := range row {
+			columns[c][r] = v
+		}
+	}
+	return columns
+}
+
+// newChain holds Membership and Spread by cluster first, as the sampler does, until Fit turns them.
 func (s *sampler) newChain() Chain {
 	n, k := s.calls.Individuals, s.config.K
-	c := Chain{Membership: genes.Grid[float64](n, k), Thin: s.config.Thin, AffordableThin: s.affordableThin()}
+	c := Chain{Membership: genes.Grid[float64](k, n), Thin: s.config.Thin, AffordableThin: s.affordableThin()}
 	for range k {
 		c.Clusters = append(c.Clusters, Pool{Frequencies: make([]float64, s.calls.Alleles()), Squares: make([]float64, s.calls.Alleles())})
 	}
 	if s.config.Admixture {
-		c.Spread = genes.Grid[float64](n, k)
+		c.Spread = genes.Grid[float64](k, n)
 	}
 	for i := 0; i < n && n <= MaxPairwise; i++ {
 		c.Together = append(c.Together, make([]float64, i))
@@ -81,16 +98,15 @@ func (s *sampler) newChain() Chain {
 	return c
 }
 
-// membership returns the current draw's weights by individual and cluster, and its labels.
+// membership returns the current draw's weights by cluster and individual, and its labels.
 func (s *sampler) membership() (weights [][]float64, labels []int) {
-	n, k := s.calls.Individuals, s.config.K
 	if !s.config.Admixture {
-		return slices.AppendSeq(make([][]float64, 0, n), slices.Chunk(s.chances, k)), s.Labels[:n]
+		return s.chances, s.Labels[:s.calls.Individuals]
 	}
 	for _, shares := range s.Ancestry.Shares {
 		labels = append(labels, likeliest(shares))
 	}
-	return s.Ancestry.Shares, labels
+	return transposed(s.Ancestry.Shares), labels
 }
 
 func likeliest(weights []float64) int { return slices.Index(weights, slices.Max(weights)) }
@@ -98,28 +114,27 @@ func likeliest(weights []float64) int { return slices.Index(weights, slices.Max(
 // keep adds the current draw to a chain's sums.
 func (s *sampler) keep(c *Chain) {
 	weights, labels := s.membership()
-	to := align.Memberships(weights, c.Membership)
-	shares := make([]float64, s.config.K)
-	for i, row := range weights {
-		for k, w := range row {
-			c.Membership[i][to[k]] += w
-			if s.config.Admixture {
-				c.Spread[i][to[k]] += w * w
-				shares[k] += w
+	to, sizes, occupied := align.Clusters(weights, c.Membership), make([]int, s.config.K), 0
+	for _, k := range labels {
+		sizes[k]++
+	}
+	for k, column := range weights {
+		dense.Axpy(1, column, c.Membership[to[k]])
+		size := float64(sizes[k])
+		if s.config.Admixture {
+			size = floats.Sum(column)
+			for i, share := range column {
+				c.Spread[to[k]][i] += share * share
 			}
 		}
-		if !s.config.Admixture {
-			shares[labels[i]]++
-		}
-	}
-	for k, share := range shares {
-		s.keepPool(&c.Clusters[to[k]], k, share/float64(len(labels)))
+		s.keepPool(&c.Clusters[to[k]], k, size/float64(len(labels)))
+		occupied += min(sizes[k], 1)
 	}
 	if c.Draws.Len()%((s.config.Draws+maxSnapshots-1)/maxSnapshots) == 0 {
 		s.keepSnapshot(c, labels, to)
 	}
 	c.keepPairs(labels)
-	c.Occupied = append(c.Occupied, countDistinct(labels))
+	c.Occupied = append(c.Occupied, occupied)
 	s.keepScalars(&c.Draws)
 }
 
@@ -131,17 +146,6 @@ func (c *Chain) keepPairs(labels []int) {
 			}
 		}
 	}
-}
-
-func countDistinct(labels []int) (count int) {
-	var seen [MaxK]bool
-	for _, k := range labels {
-		if !seen[k] {
-			seen[k] = true
-			count++
-		}
-	}
-	return count
 }
 
 func (s *sampler) keepPool(pool *Pool, k int, share float64) {
@@ -201,13 +205,11 @@ func (s *sampler) keepScalars(draws *posterior.Draws) {
 	draws.Append(values...)
 }
 
-func (s *sampler) logLikelihood() (total float64) {
+func (s *sampler) logLikelihood() float64 {
 	if s.config.Admixture {
 		s.admixer.Use(&s.Pools)
 		return s.admixer.Total(&s.Ancestry, s.Pools.Inbreeding[0])
 	}
-	for i, k := range s.Labels[:s.calls.Individuals] {
-		total += s.scores[k][i]
-	}
-	return total
+	s.tally.Sync(s.Labels)
+	return s.tally.LogLikelihood(&s.Pools)
 }

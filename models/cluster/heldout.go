@@ -71,9 +71,13 @@ func (s *sampler) predict(hidden hiddenCalls, sums [][]float32) {
 		s.admixer.Use(&s.Pools)
 	}
 	weights, _ := s.membership()
+	own := make([]float64, len(weights))
 	for i, calls := range hidden.calls {
+		for k := range own {
+			own[k] = weights[k][i]
+		}
 		for j, call := range calls {
-			sums[i][j] += float32(s.probability(call, s.calls.Start[hidden.first(i)+j*hidden.folds], weights[i]))
+			sums[i][j] += float32(s.probability(call, s.calls.Start[hidden.first(i)+j*hidden.folds], own))
 		}
 	}
 }

@@ -45,8 +45,10 @@ type sampler struct {
 	admixer *genes.Admixer
 	copies  [][]int32
 
-	scores  [][]float64 // log-likelihoods, by cluster and individual
-	chances []float64   // the probabilities with which the labels were last drawn, by individual and cluster
+	// These are by cluster and then individual.
+	scores  [][]float64 // log-likelihoods, but for a term for each individual
+	chances [][]float64 // the probabilities with which the labels were last drawn
+	best    []float64   // each individual's highest score
 }
 
 // newSampler keeps no reference to the genotypes, so that the caller's copy can be freed.
@@ -69,7 +71,7 @@ func newSampler(ctx context.Context, data Data, config Config, hidden func(indiv
 	n, k := informative.Individuals, config.K
 	s := &sampler{
 		config: config, prior: config.prior(), calls: genes.NewCalls(informative, hidden), graph: data.graph(config),
-		scores: genes.Grid[float64](k, n), chances: make([]float64, n*k),
+		scores: genes.Grid[float64](k, n), chances: genes.Grid[float64](k, n), best: make([]float64, n),
 	}
 	s.field, s.bonds = potts.NewField(s.graph, k, config.SizePrior), potts.NewBonds(s.graph, k)
 	if config.Model == Voronoi {

@@ -30,9 +30,7 @@ func (s *sampler) sweepPure() {
 		s.tally.DrawCopies(s.copies, &s.Pools, s.Stream)
 		s.Pools.Draw(s.calls, s.copies, s.prior, s.Stream)
 	}
-	for k, scores := range s.scores {
-		s.scorer.Score(scores, s.Pools.Frequencies[k], s.Pools.Inbreeding[k])
-	}
+	s.scorer.Score(s.scores, &s.Pools)
 	s.drawLabels()
 }
 
@@ -52,30 +50,32 @@ func (s *sampler) collapsedMoves() {
 
 // drawLabels updates the labels and their prior's own variables, given the scores.
 func (s *sampler) drawLabels() {
-	k := s.config.K
 	if s.config.Model == Voronoi {
 		s.drawTiling(scoreEvidence(s.scores))
-		clear(s.chances)
+		for _, column := range s.chances {
+			clear(column)
+		}
 		for i, label := range s.Labels {
-			s.chances[i*k+label] = 1
+			s.chances[label][i] = 1
 		}
 		return
 	}
 	if s.config.Model == Potts {
 		s.bonds.Draw(s.Labels, s.Interaction, s.scores, s.Stream)
 	}
-	for i := range s.calls.Individuals {
-		best := s.scores[0][i]
-		for _, scores := range s.scores[1:] {
-			best = max(best, scores[i])
-		}
-		for c, scores := range s.scores {
-			s.chances[i*k+c] = scores[i] - best
+	best := s.best
+	copy(best, s.scores[0])
+	for _, scores := range s.scores[1:] {
+		for i, score := range scores[:len(best)] {
+			best[i] = max(best[i], score)
 		}
 	}
-	dense.Exp(s.chances, s.chances)
-	s.field.Use(s.Labels, s.Interaction)
-	s.field.Sweep(s.chances, s.Stream)
+	for k, column := range s.chances {
+		copy(column, s.scores[k])
+		dense.Axpy(-1, best, column)
+		dense.Exp(column, column)
+	}
+	s.field.Sweep(s.Labels, s.Interaction, s.chances, s.Stream)
 	s.drawInteraction()
 }
 

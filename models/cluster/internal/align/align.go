@@ -1,7 +1,11 @@
 // Package align matches the arbitrary labels of one clustering with those of another.
 package align
 
-import "math"
+import (
+	"math"
+
+	"understory/internal/dense"
+)
 
 // Best returns, for each row of a square matrix, the column that it gets in the
 // one-to-one matching of greatest total. It is the Hungarian method, in O(K³).
@@ -69,21 +73,13 @@ func (m *matching) reprice(by float64, slack []float64, reached []bool) {
 	}
 }
 
-// Memberships returns, for each cluster of a, the cluster of b that shares most
-// individuals with it. Both hold weights by individual and then cluster.
-func Memberships(a, b [][]float64) []int {
-	k := len(a[0])
-	overlap := make([][]float64, k)
-	for c := range overlap {
-		overlap[c] = make([]float64, k)
-	}
-	for i, row := range a {
-		for c, p := range row {
-			if p > 1e-9 {
-				for d, q := range b[i] {
-					overlap[c][d] += p * q
-				}
-			}
+// Clusters returns, for each cluster of a, the cluster of b that it should become
+// for the two to share most individuals. Both hold weights by cluster and individual.
+func Clusters(a, b [][]float64) []int {
+	overlap := make([][]float64, len(a))
+	for c := range a {
+		for _, other := range b {
+			overlap[c] = append(overlap[c], dense.Dot(a[c], other))
 		}
 	}
 	return Best(overlap)

@@ -123,6 +123,24 @@ func (t *Tally) DrawCopies(dst [][]int32, pools *Pools, stream *random.Stream) {
 	}
 }
 
+// LogLikelihood is that of all individuals, each in its cluster.
+func (t *Tally) LogLikelihood(pools *Pools) (total float64) {
+	for k, phi := range pools.Inbreeding {
+		total += float64(t.heterozygotes[k]) * (math.Ln2 + math.Log1p(-phi))
+		frequencies, each := pools.Frequencies[k], int32(2) // the factors f in a homozygote
+		if phi > 0 {
+			t.sorted.fill(t.homozygotes[k], frequencies)
+			total, each = total+t.sorted.logLikelihood(phi), 1
+		}
+		for a, f := range frequencies {
+			if copies := each*t.homozygotes[k][a] + t.others[k][a]; copies > 0 {
+				total += float64(copies) * math.Log(f)
+			}
+		}
+	}
+	return total
+}
+
 func byDescent(inbreeding, frequency float64) float64 {
 	return inbreeding / (inbreeding + (1-inbreeding)*frequency)
 }

@@ -18,19 +18,27 @@ const (
 	envelopeDraws   = 199
 )
 
-// Isolation is a Mantel test, within populations, of whether genetic similarity
-// falls with distance. Between distinct, well-mixed populations it falls only
-// from one to the next; along a cline it also falls within any stretch.
+// Isolation holds two tests of whether genes change with position within
+// populations. Between distinct, well-mixed populations they change only from one
+// to the next; along a cline they also change within any stretch. Both tests are
+// one-sided, and permute places within populations.
 type Isolation struct {
-	Places      int     // that were compared; a place counts once for each population there
-	Correlation float64 // between similarity and distance
-	P           float64 // one-sided, by permuting places within populations
-	Classes     []DistanceClass
+	Places int // that were compared; a place counts once for each population there
+
+	// Correlation, between genetic similarity and distance, and P are a Mantel test.
+	Correlation, P float64
+	Classes        []DistanceClass
+
+	// GradientP tests whether the change from one population to the next goes on
+	// within them. Against a cline it has far more power. It is NaN for one population.
+	GradientP float64
 }
 
-// Found reports whether to warn. With one population nothing has been mistaken
-// for clusters, so it takes stronger evidence.
-func (i Isolation) Found(populations int) bool { return i.P <= 0.001 || populations > 1 && i.P <= 0.01 }
+// Found reports whether to warn, at a level of 1% for both tests together. With one
+// population nothing has been mistaken for clusters, so the level is 0.1%.
+func (i Isolation) Found(populations int) bool {
+	return i.P <= 0.001 || populations > 1 && (i.P <= 0.005 || i.GradientP <= 0.005)
+}
 
 // DistanceClass is the mean similarity of the pairs at about one distance.
 type DistanceClass struct {
@@ -50,11 +58,17 @@ type stratum struct {
 	similar [][]float64
 	pairs   []pair
 	order   []int // the unit whose genes are at each place
+
+	residuals [][]float64
+	means     []float64
+	centre    geom.Point
+	offsets   []geom.Point // of the places from that
+	pulls     []geom.Point
 }
 
 // TestIsolation leaves out individuals with a negative label or without a position.
 func TestIsolation(m genotype.Matrix, points []geom.Point, labels []int, stream *random.Stream) Isolation {
-	result := Isolation{Correlation: math.NaN(), P: math.NaN()}
+	result := Isolation{Correlation: math.NaN(), P: math.NaN(), GradientP: math.NaN()}
 	var strata []*stratum
 	var spread, distanceSpread float64
 	for _, units := range unitsByLabel(points, labels, stream) {
@@ -68,38 +82,55 @@ func TestIsolation(m genotype.Matrix, points []geom.Point, labels []int, stream 
 		return result
 	}
 	result.Classes = classify(strata)
-	observed, asLow := covariance(strata), 1
-	means := classMeans(strata, result.Classes)
-	null := make([][]float64, len(means))
+	result.Correlation = covariance(strata) / math.Sqrt(spread*distanceSpread)
+	aimAlongGradient(strata)
+	result.permute(strata, stream)
+	return result
+}
+
+func (i *Isolation) permute(strata []*stratum, stream *random.Stream) {
+	// A tie, even one that rounding has broken, counts against the finding.
+	reaches := func(value, observed float64) int {
+		if value >= observed-1e-9*math.Abs(observed) {
+			return 1
+		}
+		return 0
+	}
+	fall, gradient, means := -covariance(strata), continuation(strata), classMeans(strata, i.Classes)
+	falls, gradients, null := 1, 1, make([][]float64, len(means))
 	for draw := range permutations {
 		for _, s := range strata {
-			stream.Shuffle(len(s.order), func(i, j int) { s.order[i], s.order[j] = s.order[j], s.order[i] })
+			stream.Shuffle(len(s.order), func(a, b int) { s.order[a], s.order[b] = s.order[b], s.order[a] })
 		}
-		if covariance(strata) <= observed+1e-9*math.Abs(observed) {
-			asLow++
-		}
+		falls, gradients = falls+reaches(-covariance(strata), fall), gradients+reaches(continuation(strata), gradient)
 		if draw < envelopeDraws {
-			for c, mean := range classMeans(strata, result.Classes) {
+			for c, mean := range classMeans(strata, i.Classes) {
 				null[c] = append(null[c], mean)
 			}
 		}
 	}
-	for c := range result.Classes {
+	for c := range i.Classes {
 		slices.Sort(null[c])
-		class := &result.Classes[c]
+		class := &i.Classes[c]
 		class.Similarity, class.Low, class.High = means[c], posterior.Quantile(null[c], 0.025), posterior.Quantile(null[c], 0.975)
 	}
-	result.Correlation, result.P = observed/math.Sqrt(spread*distanceSpread), float64(asLow)/(permutations+1)
-	return result
+	if i.P = float64(falls) / (permutations + 1); len(strata) > 1 {
+		i.GradientP = float64(gradients) / (permutations + 1)
+	}
 }
 
 // newStratum centres both similarities and distances on their means.
 func newStratum(m genotype.Matrix, units []unit) *stratum {
-	s := &stratum{similar: similarities(m, units)}
+	s := new(stratum)
+	s.residuals, s.means = departures(m, units)
+	s.similar = similarities(s.residuals)
+	for _, u := range units {
+		s.centre = s.centre.Add(u.at.Scale(1 / float64(len(units))))
+	}
 	var meanDistance, meanSimilarity float64
 	count := float64(len(units) * (len(units) - 1) / 2)
 	for u := range units {
-		s.order = append(s.order, u)
+		s.order, s.offsets = append(s.order, u), append(s.offsets, units[u].at.Sub(s.centre))
 		for v := range u {
 			distance := units[u].at.Distance(units[v].at)
 			s.pairs = append(s.pairs, pair{u: int32(u), v: int32(v), distance: distance})

@@ -58,21 +58,25 @@ func unitsByLabel(points []geom.Point, labels []int, stream *random.Stream) (str
 	return strata
 }
 
-// similarities returns the correlations between units in how their allele
-// frequencies depart from the mean of them all.
-func similarities(m genotype.Matrix, units []unit) [][]float64 {
-	residuals := make([][]float64, len(units))
+// departures returns how the allele frequencies of each unit depart from the mean of them all, and that mean.
+func departures(m genotype.Matrix, units []unit) (residuals [][]float64, means []float64) {
+	residuals = make([][]float64, len(units))
 	for l := 0; l < len(m.Loci); l += (len(m.Loci) + maxLoci - 1) / maxLoci {
-		appendResiduals(residuals, &m.Loci[l], units)
+		means = append(means, appendResiduals(residuals, &m.Loci[l], units)...)
 	}
+	return residuals, means
+}
+
+// similarities returns the correlations between residuals, which it scales to unit length.
+func similarities(residuals [][]float64) [][]float64 {
 	for _, r := range residuals {
 		if norm := math.Sqrt(dense.Dot(r, r)); norm > 1e-9 {
 			dense.Scale(1/norm, r)
 		}
 	}
-	similar := make([][]float64, len(units))
+	similar := make([][]float64, len(residuals))
 	for u := range similar {
-		similar[u] = make([]float64, len(units))
+		similar[u] = make([]float64, len(residuals))
 		for v := range u {
 			similar[u][v] = dense.Dot(residuals[u], residuals[v])
 			similar[v][u] = similar[u][v]
@@ -81,8 +85,9 @@ func similarities(m genotype.Matrix, units []unit) [][]float64 {
 	return similar
 }
 
-// appendResiduals adds one locus. A unit that is not typed there gets zeros.
-func appendResiduals(residuals [][]float64, locus *genotype.Locus, units []unit) {
+// appendResiduals adds one locus, and returns its mean. A unit that is not typed there
+// gets zeros; if none is, the mean is NaN.
+func appendResiduals(residuals [][]float64, locus *genotype.Locus, units []unit) []float64 {
 	mean, typed := make([]float64, len(locus.Alleles)), [][]float64{}
 	for u := range units {
 		residuals[u] = append(residuals[u], make([]float64, len(mean))...)
@@ -100,7 +105,11 @@ func appendResiduals(residuals [][]float64, locus *genotype.Locus, units []unit)
 			typed = append(typed, own)
 		}
 	}
-	for _, own := range typed {
-		dense.Axpy(-1/float64(len(typed)), mean, own)
+	for a := range mean {
+		mean[a] /= float64(len(typed))
 	}
+	for _, own := range typed {
+		dense.Axpy(-1, mean, own)
+	}
+	return mean
 }

@@ -3,6 +3,7 @@ package potts
 import (
 	"math"
 
+	"understory/internal/dense"
 	"understory/internal/random"
 )
 
@@ -12,16 +13,17 @@ const unset = -1
 // Field updates labels under the Potts prior or, with a SizePrior, under
 // cluster weights π ~ Dirichlet(SizePrior), which are integrated out.
 type Field struct {
-	graph     *Graph
-	sizePrior float64
-	labels    []int
-	sizes     []int
-	psi       float64
-	boost     []float64 // exp(−ψ·j)
-	agree     []int32
-	weights   []float64
-	scratch   []float64
-	members   []int
+	graph        *Graph
+	sizePrior    float64
+	labels       []int
+	sizes        []int
+	psi          float64
+	boost        []float64 // exp(−ψ·j)
+	agree        []int32
+	weights      []float64
+	scratch      []float64
+	members      []int
+	scales, left []float64
 }
 
 // NewField prepares updates among k labels. A zero sizePrior makes them equally likely.
@@ -40,7 +42,7 @@ func NewField(graph *Graph, k int, sizePrior float64) *Field {
 	}
 }
 
-// Use makes the other methods update the given labels, at the given ψ.
+// Use makes the collapsed moves update the given labels, at the given ψ.
 func (f *Field) Use(labels []int, psi float64) {
 	f.labels = labels
 	clear(f.sizes)
@@ -80,24 +82,62 @@ func (f *Field) logPrior(i, k int) float64 {
 }
 
 // Sweep draws each label in turn. On entry, chances holds the likelihoods by
-// individual and then label, each individual's largest being 1; on return, the
+// label and individual, each individual's largest being 1; on return, the
 // probabilities that the labels were drawn with.
-func (f *Field) Sweep(chances []float64, stream *random.Stream) {
-	k := len(f.sizes)
+func (f *Field) Sweep(labels []int, psi float64, chances [][]float64, stream *random.Stream) {
+	if len(f.graph.Edges) == 0 && f.sizePrior == 0 && f.graph.Nodes == f.graph.Individuals {
+		f.drawIndependent(labels, chances, stream)
+		return
+	}
+	f.Use(labels, psi)
 	for site := f.graph.Individuals; site < f.graph.Nodes; site++ {
 		f.drawSite(site, chances, stream)
 	}
+	row := f.weights
 	for i := range f.graph.Individuals {
-		row := chances[i*k:][:k]
 		f.clear(i)
-		if f.sizePrior > 0 {
-			for c := range row {
+		for c := range row {
+			if row[c] = chances[c][i]; f.sizePrior > 0 {
 				row[c] *= float64(f.sizes[c]) + f.sizePrior
 			}
-		} else if len(f.graph.links[i]) > 0 {
-			f.weigh(row, i)
 		}
+		f.weigh(row, i)
 		f.set(i, drawNormalising(row, stream))
+		for c, p := range row {
+			chances[c][i] = p
+		}
+	}
+}
+
+// drawIndependent is Sweep without neighbours, a label at a time for speed.
+func (f *Field) drawIndependent(labels []int, chances [][]float64, stream *random.Stream) {
+	n := len(labels)
+	if f.scales == nil {
+		f.scales, f.left = make([]float64, n), make([]float64, n)
+	}
+	scales, left := f.scales[:n], f.left[:n]
+	copy(scales, chances[0])
+	for _, column := range chances[1:] {
+		dense.Axpy(1, column, scales)
+	}
+	for i := 0; i < n; i += 2 { // 32 bits are enough for each
+		bits := stream.Uint64()
+		left[i], left[min(i+1, n-1)] = (float64(uint32(bits))+0.5)/(1<<32), (float64(uint32(bits>>32))+0.5)/(1<<32)
+	}
+	for i, total := range scales {
+		scales[i] = 1 / total
+	}
+	clear(labels)
+	for _, column := range chances[:len(chances)-1] {
+		for i, weight := range column[:n] {
+			column[i] = weight * scales[i]
+			left[i] -= column[i]
+			labels[i] += 1 - int(math.Float64bits(left[i])>>63)
+		}
+	}
+	last := chances[len(chances)-1][:n]
+	for i, scale := range scales {
+		last[i] *= scale
 	}
 }
 
@@ -117,7 +157,7 @@ func (f *Field) weigh(row []float64, i int) {
 
 // drawSite draws a hidden node's label with its individuals' labels summed out,
 // which would otherwise hold it fast. They must be drawn afresh before they are read.
-func (f *Field) drawSite(site int, chances []float64, stream *random.Stream) {
+func (f *Field) drawSite(site int, chances [][]float64, stream *random.Stream) {
 	k, away := len(f.sizes), math.Exp(-f.psi*SiteWeight)
 	logs, products := f.scratch, f.weights
 	for c := range k {
@@ -128,12 +168,12 @@ func (f *Field) drawSite(site int, chances []float64, stream *random.Stream) {
 			logs[f.labels[l.to]] += f.psi
 			continue
 		}
-		row, total := chances[int(l.to)*k:][:k], 0.0
-		for _, p := range row {
-			total += p
+		total := 0.0
+		for _, column := range chances {
+			total += column[l.to]
 		}
-		for c, p := range row {
-			if products[c] *= away*total + (1-away)*p; products[c] < 1e-100 || products[c] > 1e100 {
+		for c, column := range chances {
+			if products[c] *= away*total + (1-away)*column[l.to]; products[c] < 1e-100 || products[c] > 1e100 {
 				logs[c], products[c] = logs[c]+math.Log(products[c]), 1
 			}
 		}
