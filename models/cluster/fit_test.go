@@ -112,13 +112,18 @@ func TestRivalModesAreKeptApart(t *testing.T) {
 
 // With one cluster and no inbreeding, the predictive law of a call is known.
 func TestHeldOutScoresOnlyHiddenCalls(t *testing.T) {
-	data := Data{Genotypes: matrix(t, []string{"1/1", "1/2", "2/2", "1/1"}, []string{"1/1", "1/1", "1/1", "1/1"}, []string{"1/2", "", "1/1", "2/?"})}
-	scores, err := HeldOut(t.Context(), data, Config{Model: Structure, K: 1, Draws: 80000}, 0, 2)
+	data := Data{Genotypes: matrix(t, []string{"1/1", "1/2", "2/2", "1/2", ""}, []string{"1/1", "1/1", "1/1", "1/1", "1/1"},
+		[]string{"1/2", "2/?", "1/1", "1/1", ""}, []string{"1/2", "1/1", "2/2", "1/2", ""})}
+	config := Config{Model: Structure, K: 1, Draws: 80000}
+	if _, err := HeldOut(t.Context(), data, config, 0, 2); err == nil {
+		t.Error("two folds were accepted")
+	}
+	scores, err := HeldOut(t.Context(), data, config, 0, 3)
 	if err != nil {
 		t.Fatal(err)
 	}
-	// The first and third lose the first locus, leaving three 1s and a 2; the others lose the last, leaving the same.
-	for i, want := range []float64{4.0 * 5 / (6 * 7), 1, 2.0 * 3 / (6 * 7), 2.0 / 6} {
+	// The individuals lose the three polymorphic loci in turn, which leaves those with 1 and 3, 5 and 1, and 4 and 2 copies of their alleles.
+	for i, want := range []float64{2.0 * 3 / (6 * 7), 2.0 / 8, 3.0 * 4 / (8 * 9), 2.0 * 2 * 4 / (6 * 7), 1} {
 		testkit.Near(t, "log predictive probability", scores[i], math.Log(want), 0.025)
 	}
 }

@@ -11,10 +11,12 @@ import (
 )
 
 // HeldOut hides one of some folds of the calls, fits the rest with a quarter of
-// Fit's iterations and half its default thinning, and returns the log predictive probability of each
-// individual's hidden calls. Every individual and every locus loses a like share.
+// Fit's iterations and half its default thinning, and returns the log predictive
+// probability of each individual's hidden calls. Every individual and every locus
+// loses a like share. It needs three folds: with two, half the individuals would
+// share no locus with the others, and their clusters could not be matched.
 func HeldOut(ctx context.Context, data Data, config Config, fold, folds int) ([]float64, error) {
-	if folds < 2 || fold < 0 || fold >= folds {
+	if folds < 3 || fold < 0 || fold >= folds {
 		return nil, fmt.Errorf("cluster: there is no fold %d of %d", fold, folds)
 	}
 	config = config.withDefaults()

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"understory/formats/report"
@@ -67,6 +68,7 @@ func (r *result) addIsolation(test model.Isolation) {
 	}
 	r.measure("isolation_correlation", test.Correlation)
 	r.measure("isolation_p", test.P)
+	r.measure("gradient_p", test.GradientP)
 	var pairs []int
 	var distance, similarity, low, high []float64
 	for _, c := range test.Classes {
@@ -76,10 +78,13 @@ func (r *result) addIsolation(test model.Isolation) {
 	r.out.Table("isolation", table.New(table.Floats("distance", distance).In(r.unit), table.Ints("pairs", pairs),
 		table.Floats("similarity", similarity), table.Floats("low", low), table.Floats("high", high)))
 	evidence := fmt.Sprintf("Mantel r = %.2f, p = %.2g", test.Correlation, test.P)
+	if !math.IsNaN(test.GradientP) {
+		evidence += fmt.Sprintf("; for the gradient between clusters going on within them, p = %.2g", test.GradientP)
+	}
 	switch clusters := r.mode().Occupied; {
 	case !test.Found(clusters):
 	case clusters > 1:
-		r.out.Warn("isolation_by_distance", "Genetic similarity falls with distance even within the clusters (%s). A cline, or isolation by distance, "+
+		r.out.Warn("isolation_by_distance", "Genes change with distance even within the clusters (%s). A cline, or isolation by distance, "+
 			"may be passing for clusters: do not read their boundaries as barriers without other evidence.", evidence)
 	default:
 		r.out.Warn("isolation_by_distance", "There is one cluster, but it is not well mixed: genetic similarity falls with distance (%s), "+

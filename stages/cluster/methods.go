@@ -15,6 +15,7 @@ var sources = []struct{ cited, full string }{
 	{"François et al. 2006", "François, O., Ancelet, S. and Guillot, G. (2006). Bayesian clustering using hidden Markov random fields in spatial population genetics. Genetics 174, 805–816."},
 	{"Guillot et al. 2005", "Guillot, G., Estoup, A., Mortier, F. and Cosson, J. (2005). A spatial statistical model for landscape genetics. Genetics 170, 1261–1280."},
 	{"Pritchard et al. 2000", "Pritchard, J., Stephens, M. and Donnelly, P. (2000). Inference of population structure using multilocus genotype data. Genetics 155, 945–959."},
+	{"Weir and Cockerham (1984)", "Weir, B. S. and Cockerham, C. C. (1984). Estimating F-statistics for the analysis of population structure. Evolution 38, 1358–1370."},
 }
 
 // methods writes a paragraph from the settings used, and lists what it cites.
@@ -29,10 +30,10 @@ func (p published) methods() (paragraph string, references []string) {
 		"We ran %d chains of %d iterations, each of %.0f sweeps, after a warm-up of %d, aligned their labels by the Hungarian algorithm, and pooled those that reached the solution of highest likelihood.",
 		p.Chains, p.Draws, p.metric("thin"), p.Warmup))
 	if p.tables["isolation"] != nil {
-		sentences = append(sentences, "Isolation by distance was checked by a Mantel test that permuted places within clusters.")
+		sentences = append(sentences, "Isolation by distance was checked by permuting places within clusters, in a Mantel test and in a test of whether the gradient between clusters went on within them.")
 	}
 	if p.clusters > 1 {
-		sentences = append(sentences, "F_ST is Weir and Cockerham's θ among the individuals' likeliest clusters.")
+		sentences = append(sentences, "F_ST was estimated as by Weir and Cockerham (1984), among the individuals' likeliest clusters.")
 	}
 	paragraph = strings.Join(sentences, " ")
 	for _, source := range sources {

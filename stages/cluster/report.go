@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"understory/formats/report"
 	"understory/formats/table"
@@ -48,25 +49,37 @@ func (p published) findings() []report.Finding {
 		add(p.divergence())
 	}
 	parameters := stage.ReadParameters(p.tables[stage.ParametersTable])
-	var estimates, names []string
-	for _, k := range counting(p.clusters) {
-		if phi, ok := parameters.Find(fmt.Sprintf("inbreeding[%d]", k)); ok {
-			estimates, names = append(estimates, report.Number(math.Round(1000*phi.Mean)/1000)), append(names, phi.Name)
-		}
-	}
-	if phi, ok := parameters.Find("inbreeding"); ok {
-		names = []string{phi.Name}
-	}
-	if len(names) == 1 {
-		phi, _ := parameters.Find(names[0])
-		add("inbreeding coefficient "+report.Estimate(phi.Mean, phi.Q025, phi.Q975, ""), names...)
-	} else if len(names) > 1 {
-		add("the clusters' inbreeding coefficients are "+report.List(estimates), names...)
+	if inbreeding := p.inbreeding(parameters); inbreeding.Text != "" {
+		findings = append(findings, inbreeding)
 	}
 	if psi, ok := parameters.Find("interaction"); ok {
 		add("neighbours agree with an interaction of "+report.Estimate(psi.Mean, psi.Q025, psi.Q975, "")+", where 0 would be no spatial pattern", psi.Name)
 	}
 	return findings
+}
+
+// inbreeding sets the model's estimate beside F_IS, since the default prior keeps it away from zero.
+func (p published) inbreeding(parameters stage.Parameters) (f report.Finding) {
+	var estimates []string
+	for _, phi := range parameters {
+		if strings.HasPrefix(phi.Name, "inbreeding") {
+			estimates, f.Parameters = append(estimates, report.Estimate(phi.Mean, phi.Q025, phi.Q975, "")), append(f.Parameters, phi.Name)
+		}
+	}
+	if len(estimates) == 0 {
+		return f
+	}
+	fis := each(p.tables["diversity"].Column("fis").Floats, func(v float64) string {
+		if math.IsNaN(v) {
+			return "unknown"
+		}
+		return fmt.Sprintf("%.3f", v)
+	})
+	f.Text = "the shortage of heterozygotes, F_IS, is " + report.List(fis)
+	if len(estimates) <= 2 {
+		f.Text += "; the model's inbreeding coefficient, which its prior keeps above 0, is " + strings.Join(estimates, ", and ")
+	}
+	return f
 }
 
 func (p published) numberFinding() report.Finding {
@@ -81,12 +94,12 @@ func (p published) numberFinding() report.Finding {
 	case p.K != nil:
 		f.Text += "; the number was given, not chosen"
 	case heldOut == emptying:
-		f.Text += "; prediction of hidden genotypes and the emptying of spare clusters agree on the number"
+		f.Text += "; two ways of choosing the number agree"
 	case !math.IsNaN(emptying):
-		f.Text += fmt.Sprintf("; prediction of hidden genotypes favours %.0f, and %.0f stay occupied when spare clusters may empty", heldOut, emptying)
+		f.Text += fmt.Sprintf("; two ways of choosing the number differ, giving %.0f (by predicting hidden genotypes) and %.0f (by letting spare clusters empty)", heldOut, emptying)
 	}
-	if p.clusters > 1 && (model.Isolation{P: p.metric("isolation_p")}).Found(p.clusters) {
-		f.Caveat = "Similarity also falls with distance within the clusters, so they may be stretches of a cline."
+	if p.clusters > 1 && (model.Isolation{P: p.metric("isolation_p"), GradientP: p.metric("gradient_p")}).Found(p.clusters) {
+		f.Caveat = "Genes also change with distance within the clusters, so they may be stretches of a cline."
 	}
 	return f
 }
@@ -115,6 +128,8 @@ func (p published) divergence() string {
 	switch {
 	case low > high:
 		return "the clusters are too small for F_ST to be estimated"
+	case p.clusters == 2 && !p.tables["fst"].Column("se").Missing(0):
+		return fmt.Sprintf("the two clusters differ by an F_ST of %.3f, with a standard error over loci of %.3f", low, p.tables["fst"].Column("se").Floats[0])
 	case p.clusters == 2:
 		return fmt.Sprintf("the two clusters differ by an F_ST of %.3f", low)
 	}

@@ -11,7 +11,7 @@ import (
 var Kind = stage.Kind{
 	Name:    "cluster",
 	Summary: "Groups genotyped individuals into gene pools, with or without their positions, and chooses how many",
-	Version: 2,
+	Version: 1,
 	New: func() stage.Settings {
 		return &settings{
 			ChooseK: byPrediction, Chains: 4, Folds: 5,
@@ -42,7 +42,7 @@ type settings struct {
 	Group       string    `json:"group" doc:"A column by which to order the bar plot and sum up membership. It does not affect the fit."`
 	Options
 	Chains int `json:"chains" min:"1" max:"100" doc:"Chains for each number of clusters."`
-	Folds  int `json:"folds" min:"2" max:"100" doc:"The genotypes are hidden one part in this many at a time, to choose the number of clusters."`
+	Folds  int `json:"folds" min:"3" max:"100" doc:"The genotypes are hidden one part in this many at a time, to choose the number of clusters."`
 }
 
 // Options holds the settings on which a chain depends. It is exported only so that a task's key can see it.
