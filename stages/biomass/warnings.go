@@ -35,6 +35,21 @@ func (f *fitted) warn(out *stage.Output) {
 		out.Warn("zeros_misfit", "The model expects %s of tows to be empty, but %s were. It fits poorly, and its intervals may be far too narrow: %s.",
 			report.Percent(z.expected/z.catches), report.Percent(z.observed/z.catches), advice)
 	}
+	f.warnOfTail(out)
+}
+
+// warnOfTail catches a law that gets the zeros right but not the huge hauls, which decide a total's error.
+func (f *fitted) warnOfTail(out *stage.Output) {
+	const chance, residual = 0.002, 2.878 // the normal score that is passed with that chance
+	var huge, expected float64
+	f.eachCatch(f.criteria.Tows, func(_ float64, fit model.Fitted) {
+		if expected += chance; fit.Residual > residual {
+			huge++
+		}
+	})
+	if huge > expected+4*math.Sqrt(expected)+2 {
+		out.Warn("tail_misfit", "%.0f catches are so large that the model expects only %.1f such. Its intervals are too narrow: try a field with a nugget, or model: delta-lognormal.", huge, expected)
+	}
 }
 
 func (f *fitted) warnOfChains(out *stage.Output) {
