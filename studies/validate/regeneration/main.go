@@ -43,7 +43,7 @@ func score(outcomes []outcome, way, quantity int) (bias, se, rmse, coverage floa
 }
 
 func main() {
-	stands := flag.Int("stands", 100, "the number of stands, dealt among four soils")
+	stands := flag.Int("stands", 160, "the number of stands, dealt among four soils")
 	flag.Parse()
 	study.Main(func() error {
 		outcomes, err := study.Replicate(*stands, func(i int) (outcome, error) {
@@ -54,7 +54,7 @@ func main() {
 		if err != nil {
 			return err
 		}
-		study.Header("Soil", "Environment given", "Bias of the effect", "RMSE", "Coverage")
+		study.Header("Soil", "Environment given", "Bias of the effect", "RMSE", "Coverage", "Coverage of seed distance", "Coverage of pollen distance")
 		for s, soil := range soils {
 			var own []outcome
 			for group := range slices.Chunk(outcomes[s:], len(soils)) {
@@ -67,7 +67,7 @@ func main() {
 		for q, name := range []string{"effect on survival", "mean seed distance", "mean pollen distance"} {
 			bias, se, _, coverage := score(outcomes, aware, q)
 			study.Target(math.Abs(bias) < 10, "%s under aware: bias %+.1f%% ± %.1f (target: below 10%%)", name, bias, se)
-			study.Target(coverage >= 90, "%s under aware: %.0f%% of %d intervals cover (target: 90%%)", name, coverage, len(outcomes))
+			study.Target(coverage >= 90, "%s under aware: %.1f%% of %d intervals cover (target: 90%%)", name, coverage, len(outcomes))
 		}
 		return nil
 	})
@@ -76,6 +76,8 @@ func main() {
 func rows(soil string, outcomes []outcome) {
 	for way, name := range ways {
 		bias, se, rmse, coverage := score(outcomes, way, 0)
-		study.Row("%s | %s | %+.1f%% ± %.1f | %.0f%% | %.0f%%", soil, name, bias, se, rmse, coverage)
+		_, _, _, seed := score(outcomes, way, 1)
+		_, _, _, pollen := score(outcomes, way, 2)
+		study.Row("%s | %s | %+.1f%% ± %.1f | %.0f%% | %.0f%% | %.0f%% | %.0f%%", soil, name, bias, se, rmse, coverage, seed, pollen)
 	}
 }
