@@ -114,6 +114,26 @@ func TestSelection(t *testing.T) {
 	}
 }
 
+// Raised events pile up at the threshold, which must not pass for a steeper law.
+func TestRaisedMagnitudesStayOutOfTheirLaw(t *testing.T) {
+	p := process(Omori)
+	p.Marks.Step = 0.1
+	data := simulated(t, p, Config{Period: &[2]float64{0, 2000}}, 1).Data
+	config := Config{Period: &[2]float64{0, 2000}, MinMagnitude: new(2.25)}
+	dropped, _ := New(data, config)
+	config.Floor = true
+	raised, _ := New(data, config)
+	testkit.Near(t, "rate", raised.Marks.Rate, dropped.Marks.Rate, 0)
+	testkit.Near(t, "misfit", raised.MarksMisfit(), dropped.MarksMisfit(), 0)
+	var seen, drawn []float64
+	stream := random.New(1)
+	for _, magnitude := range raised.Magnitudes {
+		seen, drawn = append(seen, math.Exp(magnitude/2)), append(drawn, math.Exp(raised.Marks.draw(stream)/2))
+	}
+	nearMean(t, "productivity seen", seen, raised.Marks.meanExp(0.5, 0))
+	nearMean(t, "productivity drawn", drawn, raised.Marks.meanExp(0.5, 0))
+}
+
 func TestHeldOutPrefersTriggeringAndBootstrapRejectsPoisson(t *testing.T) {
 	p := process(Omori)
 	p.Scale, p.Offspring = 0.01, 0.4

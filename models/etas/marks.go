@@ -13,16 +13,34 @@ import (
 // Marks is the Gutenberg–Richter law: magnitudes from Lowest to Highest, which may
 // be infinite, with a density that falls as exp(−Rate·m). If Step is not 0 they lie
 // on a lattice from Lowest. If Rate is 0 all are Lowest.
-type Marks struct{ Lowest, Highest, Step, Rate float64 }
+type Marks struct {
+	Lowest, Highest, Step, Rate float64
+	// A share Raised of events stand outside that law: they were too small, and count as of magnitude Floor.
+	Raised, Floor float64
+}
+
+// measured returns the magnitudes, from one event on, that were not raised to the threshold.
+func (c *Catalogue) measured(from int) (magnitudes []float64) {
+	for i := from; i < len(c.Magnitudes); i++ {
+		if c.raised == nil || !c.raised[i] {
+			magnitudes = append(magnitudes, c.Magnitudes[i])
+		}
+	}
+	return magnitudes
+}
 
 // fitMarks estimates the rate from the events of the period, since those before it are often incomplete.
-func fitMarks(magnitudes []float64, history int, config Config) Marks {
-	values := slices.Compact(slices.Sorted(slices.Values(magnitudes)))
+// The magnitudes must vary.
+func (c *Catalogue) fitMarks(config Config) Marks {
+	values, targets := slices.Compact(slices.Sorted(slices.Values(c.measured(0)))), c.measured(c.History)
 	law := Marks{Lowest: values[0], Highest: *cmp.Or(config.MaxMagnitude, &values[len(values)-1]), Step: latticeStep(values)}
 	if law.Step == 0 {
 		law.Lowest = *cmp.Or(config.MinMagnitude, &law.Lowest)
 	}
-	if targets := magnitudes[history:]; slices.Max(targets) > law.Lowest {
+	if len(targets) < c.Targets() {
+		law.Raised, law.Floor = 1-float64(len(targets))/float64(c.Targets()), *config.MinMagnitude
+	}
+	if len(targets) > 0 && slices.Max(targets) > law.Lowest {
 		mean := stat.Mean(targets, nil) - law.Lowest
 		if law.Rate = 1 / mean; law.Step > 0 {
 			law.Rate = math.Log1p(law.Step/mean) / law.Step
@@ -33,6 +51,9 @@ func fitMarks(magnitudes []float64, history int, config Config) Marks {
 
 // latticeStep returns the step to which distinct sorted values were rounded, or 0.
 func latticeStep(values []float64) float64 {
+	if len(values) < 2 {
+		return 0
+	}
 	step := math.Inf(1)
 	for i, v := range values[1:] {
 		step = min(step, v-values[i])
@@ -64,14 +85,20 @@ func (k Marks) meanExp(alpha, from float64) float64 {
 		}
 		return -math.Expm1(-rate*k.extent()) / rate
 	}
-	lowest := math.Exp(alpha * (k.Lowest - from))
-	if k.Rate == 0 {
-		return lowest
+	mean := math.Exp(alpha * (k.Lowest - from))
+	if k.Rate > 0 {
+		mean = mean * total(k.Rate-alpha) / total(k.Rate)
 	}
-	return lowest * total(k.Rate-alpha) / total(k.Rate)
+	if k.Raised > 0 {
+		mean += k.Raised * (math.Exp(alpha*(k.Floor-from)) - mean)
+	}
+	return mean
 }
 
 func (k Marks) draw(stream *random.Stream) float64 {
+	if k.Raised > 0 && stream.Bernoulli(k.Raised) {
+		return k.Floor
+	}
 	if k.Rate == 0 {
 		return k.Lowest
 	}
@@ -102,7 +129,7 @@ func (m *Model) MarksMisfit() (gap float64) {
 	if k.Rate == 0 {
 		return 0
 	}
-	sorted := slices.Sorted(slices.Values(m.Magnitudes[m.History:]))
+	sorted := slices.Sorted(slices.Values(m.measured(m.History)))
 	n := float64(len(sorted))
 	for i, magnitude := range sorted {
 		under, upTo := -math.Expm1(-k.Rate*(magnitude-k.Lowest)), -math.Expm1(-k.Rate*(magnitude+k.Step-k.Lowest))

@@ -24,6 +24,8 @@ type Catalogue struct {
 	Below, Late int // events under the threshold, and after End
 	Tied        int // events of the period at the time of the one before
 	Coincident  int // events at exactly the place of another
+
+	raised []bool // whether each event was under the threshold; nil unless those are kept
 }
 
 // Targets returns the number of events in the period.
@@ -40,6 +42,7 @@ type Model struct {
 	region gauss.Region
 	// Magnitudes enter the coordinates centred and scaled. spread is 0 if they do not vary.
 	pivot, spread float64
+	marked        int // the magnitudes behind Marks.Rate
 
 	past    *excite.Sums
 	places  *places
@@ -84,7 +87,7 @@ func prepare(c Catalogue, config Config) *Model {
 		m.Marks = Marks{Lowest: lowest}
 		if lowest < highest {
 			m.pivot, m.spread = stat.MeanStdDev(c.Magnitudes, nil)
-			m.Marks = fitMarks(c.Magnitudes, c.History, config)
+			m.Marks, m.marked = c.fitMarks(config), len(c.measured(c.History))
 		}
 	}
 	if c.Points != nil {
@@ -127,9 +130,9 @@ func selectEvents(data Data, config Config) (Catalogue, error) {
 		data.sort(c.Rows)
 	}
 	c.Data = Data{take(data.Times, c.Rows), take(data.Magnitudes, c.Rows), take(data.Points, c.Rows)}
-	if config.MinMagnitude != nil {
+	if config.MinMagnitude != nil && config.Floor {
 		for i, magnitude := range c.Magnitudes {
-			c.Magnitudes[i] = max(magnitude, *config.MinMagnitude)
+			c.raised, c.Magnitudes[i] = append(c.raised, magnitude < *config.MinMagnitude), max(magnitude, *config.MinMagnitude)
 		}
 	}
 	c.count()

@@ -74,7 +74,7 @@ func (c coordinates) quantities(mode mcmc.Mode, regular bool) []Quantity {
 		for i := range slope {
 			slope[i] = (moved[i][k].Value - q.Value) / step
 		}
-		variance := slope[dim] * slope[dim] / float64(c.Targets())
+		variance := slope[dim] * slope[dim] / float64(max(c.marked, 1))
 		for i := range dim {
 			variance += slope[i] * floats.Dot(mode.Covariance[i*dim:][:dim], slope[:dim])
 		}

@@ -52,7 +52,7 @@ func (m *Model) Sample(ctx context.Context, from Estimate, warmup, draws int, se
 			return err
 		}
 		p := c.parameters(s.X)
-		p.Surface, p.Marks = surface, m.Marks.given(m.Targets(), s.Stream)
+		p.Surface, p.Marks = surface, m.Marks.given(m.marked, s.Stream)
 		keep := iteration >= warmup && (iteration-warmup)%max(draws/keptProcesses, 1) == 0
 		if keep || s.Mixture != nil {
 			shares := m.backgroundShares(&p)

@@ -172,7 +172,7 @@ func (p published) methods() (string, []string) {
 	}
 	if !p.Window.IsZero() {
 		text += "Offspring scattered as a Gaussian, integrated exactly over the window, and the background was " + map[model.Background]string{
-			model.Uniform: "uniform. ", model.Kernel: "a kernel estimate weighted by stochastic declustering (Zhuang et al. 2005). ", model.Dirichlet: "a Dirichlet-process mixture of Gaussians. ",
+			model.Uniform: "uniform. ", model.Kernel: "a kernel estimate weighted by stochastic declustering (Zhuang et al. 2006). ", model.Dirichlet: "a Dirichlet-process mixture of Gaussians. ",
 		}[p.Background]
 		if p.Background == model.Kernel {
 			references = append(references, zhuang)
@@ -194,6 +194,6 @@ func (p published) methods() (string, []string) {
 
 const (
 	ogata  = "Ogata, Y. (1988). Statistical models for earthquake occurrences and residual analysis for point processes. Journal of the American Statistical Association 83, 9–27."
-	zhuang = "Zhuang, J., Ogata, Y. and Vere-Jones, D. (2005). Diagnostic analysis of space-time branching processes for earthquakes. " +
-		"In Baddeley, A., Gregori, P., Mateu, J., Stoica, R. and Stoyan, D. (eds), chapter 15, 275–290."
+	zhuang = "Zhuang, J., Ogata, Y. and Vere-Jones, D. (2006). Diagnostic analysis of space-time branching processes for earthquakes. " +
+		"In Case Studies in Spatial Point Process Modeling, 275–292. Springer."
 )
