@@ -2,7 +2,9 @@ package jump
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"testing"
 
 	"understory/internal/gauss"
@@ -91,6 +93,7 @@ func fixedPriors(concentration Prior) Priors {
 }
 
 // check runs a sampler and compares the means of some quantities with exact ones, within four Monte Carlo errors.
+// In full, it runs on until those are within 5%.
 func check(t *testing.T, s Sampler, want map[string]float64, quantities func(*Chain) map[string]float64) {
 	t.Helper()
 	sweeps := 200_000
@@ -107,22 +110,29 @@ func check(t *testing.T, s Sampler, want map[string]float64, quantities func(*Ch
 		c.Effects = []float64{1, 1}
 	}
 	series := map[string][]float64{}
-	for sweep := range sweeps {
-		if s.Sweep(&c, sweep < 200); sweep >= 200 {
+	tolerance := func(name string) float64 {
+		if e := posterior.MCSE([][]float64{series[name]}); !math.IsNaN(e) {
+			return 4 * e
+		}
+		return 0 // a constant
+	}
+	vague := func(name string) bool { return !testing.Short() && tolerance(name) > 0.05*max(math.Abs(want[name]), 1) }
+	for range 200 {
+		s.Sweep(&c, true)
+	}
+	for round := 0; round == 0 || slices.ContainsFunc(slices.Collect(maps.Keys(want)), vague); round++ {
+		if round == 3 {
+			t.Fatal("the chain mixes too slowly to be checked")
+		}
+		for range sweeps {
+			s.Sweep(&c, false)
 			for name, value := range quantities(&c) {
 				series[name] = append(series[name], value)
 			}
 		}
 	}
 	for name, exact := range want {
-		tolerance := 4 * posterior.MCSE([][]float64{series[name]})
-		if math.IsNaN(tolerance) { // a constant
-			tolerance = 0
-		}
-		testkit.Near(t, name, posterior.Describe(series[name]).Mean, exact, tolerance)
-		if !testing.Short() && tolerance > 0.05*max(math.Abs(exact), 1) {
-			t.Errorf("%s mixes too slowly to be checked: ± %g", name, tolerance)
-		}
+		testkit.Near(t, name, posterior.Describe(series[name]).Mean, exact, tolerance(name))
 	}
 }
 
