@@ -121,6 +121,36 @@ func TestInhomogeneousKIsUnbiased(t *testing.T) {
 	}
 }
 
+// A seed shadow leaves most ground nearly empty. With full weights, the few points there would swamp the test.
+func TestPatchyIntensityDoesNotHideClumping(t *testing.T) {
+	const runs = 20
+	plot, grid, found := pairs.NewPlot(unitSquare.Window(), 0.25), geom.Cover(unitSquare, 0.025), map[float64]float64{}
+	for seed := range uint64(runs) {
+		stream := random.New(seed)
+		adults := scatter(stream, 20, 0.2)
+		shadow := each(grid.Centres(), func(p geom.Point) (sum float64) {
+			for _, adult := range adults {
+				sum += math.Exp(-p.SquaredDistance(adult) / (2 * 0.06 * 0.06))
+			}
+			return sum
+		})
+		for _, habitat := range []float64{0, 1.5} {
+			truth := slices.Clone(shadow)
+			for cell, p := range grid.Centres() {
+				truth[cell] *= math.Exp(habitat * math.Sin(20*p.X) * math.Sin(20*p.Y))
+			}
+			d := Data{plot.Window, []Species{{"a", intensity.New(plot, grid, truth).Sample(stream, 400)}}, &Raster{grid, shadow}}
+			r := fit(t, Config{Simulations: 99, Radii: pairs.Even(0.1, 5), Tests: []Family{SingleSpecies}, Seed: seed}, d)
+			if find(t, r, EnvelopeTest, PoissonGivenIntensity).Effect != NoEffect {
+				found[habitat]++
+			}
+		}
+	}
+	if found[0] > 3 || found[1.5] < runs/2 {
+		t.Errorf("of %d stands, %v are rejected without unmapped habitat, and %v with it", runs, found[0], found[1.5])
+	}
+}
+
 func TestFAndGOfAPoissonForest(t *testing.T) {
 	grid, stream := geom.Cover(unitSquare, 0.05), random.New(2)
 	trend := &Raster{grid, each(grid.Centres(), func(p geom.Point) float64 { return 1 + 2*p.X })}

@@ -6,8 +6,13 @@ import (
 	"understory/models/pattern/internal/pairs"
 )
 
+// mostTestedWeight bounds the weights in a test of an intensity. With greater ones a few
+// points in sparse places make most of K's variance, and hide clumping among all the rest.
+const mostTestedWeight = 2
+
 // testPoisson compares a species with as many points placed independently,
-// uniformly or in proportion to the sample's intensity.
+// uniformly or in proportion to the sample's intensity. K is divided by the weight of all
+// pairs, not by their number, which takes out the chance variation of the weights' sum.
 func (a *analysis) testPoisson(s *sample) {
 	t := Test{From: s.number, To: s.number, Null: CompleteRandomness, Method: "simulation"}
 	if s.surface != nil {
@@ -22,8 +27,13 @@ func (a *analysis) testPoisson(s *sample) {
 		} else if i > 0 {
 			points, _ = s.surface.Weigh(s.surface.Sample(stream, len(points)))
 		}
-		strips := counter.Index(points)
-		return counter.K(strips, strips)
+		strips := counter.Index(points) // a copy
+		var sum, squares float64
+		for j := range strips.Points {
+			w := min(strips.Points[j].Weight, mostTestedWeight)
+			strips.Points[j].Weight, sum, squares = w, sum+w, squares+w*w
+		}
+		return counter.Sums(strips, strips, a.plot.Area/(sum*sum-squares))
 	})})
 }
 

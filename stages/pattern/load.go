@@ -126,7 +126,7 @@ func readIntensity(job *stage.Job, window geom.Window) *model.Raster {
 		fitted.Points() // for its unit
 		var onGrid bool
 		if r.Grid, onGrid = stage.GridOf(fitted.Table); !onGrid || !fitted.Has("intensity") {
-			fitted.Refuse(-1, "", fault.New("the stage named by `intensity` made no map of intensity").Setting("intensity").Fix("name one that does"))
+			fitted.Refuse(-1, "", fault.New("the stage named by `intensity` made no map of intensity").Setting("intensity").Fix("name a regeneration stage with `likelihood: full`"))
 			return nil
 		}
 		r.Values = stage.Cells(fitted.Table, r.Grid, "intensity", nil)

@@ -54,6 +54,9 @@ func (r *results) methods() (text string, references []string) {
 			references = append(references, correctedPaper)
 		}
 	}
+	if len(r.envelopes[model.PoissonGivenIntensity]) > 0 {
+		sentences = append(sentences, "The intensity was checked against independent points drawn from it, with each point's weight at most 2 and K divided by the weight of all pairs.")
+	}
 	if len(r.envelopes[model.RandomLabelling]) > 0 {
 		sentences = append(sentences, "Random labelling was simulated by permuting the two species' labels.")
 	}
