@@ -28,7 +28,11 @@ var (
 func (s *Sample) FindMarkers(columns []*sheet.Column, choice Choice) error {
 	var candidates []Marker
 	taken := map[*sheet.Column]bool{}
-	for _, m := range findPairs(columns) {
+	pairs := findPairs(columns)
+	if isSeries(pairs, columns, choice.Loci != nil) {
+		pairs = nil
+	}
+	for _, m := range pairs {
 		if !taken[m.Columns[0]] && !taken[m.Columns[1]] && (m.holdsAlleles(choice.Missing) || slices.Contains(choice.Loci, m.Name)) {
 			candidates = append(candidates, m)
 			for _, c := range m.Columns {
@@ -88,6 +92,11 @@ func (s *Sample) refuseBinary() error {
 // Select marks the markers that the entries of a setting name.
 func Select(markers []Marker, entries []string, setting string) ([]bool, error) {
 	names, index := make([]string, len(markers)), map[string]int{}
+	for k, m := range markers {
+		for _, c := range m.Columns {
+			index[strings.ToLower(c.Name)] = k
+		}
+	}
 	for k, m := range markers {
 		names[k], index[strings.ToLower(m.Name)] = m.Name, k
 	}

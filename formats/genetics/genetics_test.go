@@ -95,6 +95,9 @@ func TestCallsInTables(t *testing.T) {
 		{request{}, "id,A,B\na,AG,CC\nb,GG,CT\nc,AA,TT\nd,NN,CC\n", "A: A/G G/G A/A ; B: C/C C/T T/T C/C", 0},
 		{request{choice: Choice{Loci: []string{"s*"}}}, "id,s1,s2,n\na,0,2,1\nb,1,NA,2\n", "s1: A/A A/B; s2: B/B ", 0},
 		{request{choice: Choice{Haploid: []string{"cp"}}}, "id,cp\na,H1\nb,H2\n", "cp: H1 H2", 0},
+		{request{choice: Choice{Loci: []string{"A_1..B_2"}}}, "id,A_1,A_2,B_1,B_2\na,1,2,3,4\n", "A: 1/2; B: 3/4", 0},
+		{request{choice: Choice{Loci: []string{"s_*"}}}, "id,s_1,s_2,s_3\na,0,1,2\n", "s_1: A/A; s_2: A/B; s_3: B/B", 0},
+		{request{}, "id,Ca,Cd,N,Na\na,10,12,3,4\n", "", 0},
 		{request{}, "id,dbh_1,dbh_2,year,north,season,day\na,10,12,2020,643994,2019/20,1/2/2020\nb,11,11,2019,644301,2020/21,3/4/2020\n", "", 0},
 	} {
 		_, loci, notes, err := c.read(c.content)

@@ -1,7 +1,9 @@
 package genetics
 
 import (
+	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 
 	"understory/formats/sheet"
@@ -26,10 +28,6 @@ func splitCopy(name string) (locus string, which int) {
 // findPairs groups columns by their headings: L_1 with L_2, La with Lb, L with
 // L.1, or L with a next column that repeats its heading or has none.
 func findPairs(columns []*sheet.Column) []Marker {
-	type group struct {
-		name   string
-		copies [5]*sheet.Column // by splitCopy's number
-	}
 	groups := map[string]*group{}
 	var order []*group
 	put := func(name string, which int, c *sheet.Column) {
@@ -57,17 +55,43 @@ func findPairs(columns []*sheet.Column) []Marker {
 		}
 	}
 	for _, g := range order {
-		m := Marker{Name: g.name, style: paired}
-		for which, c := range g.copies {
-			if c != nil && (which > 0 || g.copies[1] == nil || g.copies[2] == nil) {
-				m.Columns = append(m.Columns, c)
-			}
-		}
-		if len(m.Columns) > 1 && (g.copies[0] != nil || g.copies[1] != nil) {
+		if m := g.marker(); len(m.Columns) > 1 {
 			markers = append(markers, m)
 		}
 	}
 	return markers
+}
+
+// group is the columns whose headings share a stem.
+type group struct {
+	name   string
+	copies [5]*sheet.Column // by splitCopy's number
+}
+
+// marker takes copies 1, 2 and on; or the bare stem with one numbered copy.
+// So Ca with Cd, or N with Na, is no locus.
+func (g *group) marker() Marker {
+	m := Marker{Name: g.name, style: paired}
+	if second := cmp.Or(g.copies[1], g.copies[2]); g.copies[0] != nil && second != nil && (g.copies[1] == nil || g.copies[2] == nil) {
+		if len(second.Name) > len(g.name)+1 || strings.ContainsAny(g.name, "0123456789") {
+			m.Columns = []*sheet.Column{g.copies[0], second}
+		}
+		return m
+	}
+	for which := 1; which < len(g.copies) && g.copies[which] != nil; which++ {
+		m.Columns = append(m.Columns, g.copies[which])
+	}
+	return m
+}
+
+// isSeries recognises SNP_1, SNP_2, SNP_3…, which number loci, not copies: they
+// are the only such group, and the user has named loci or the numbers go on.
+func isSeries(pairs []Marker, columns []*sheet.Column, named bool) bool {
+	if len(pairs) != 1 || len(pairs[0].Columns) < 3 {
+		return false
+	}
+	fifth := strings.TrimSuffix(pairs[0].Columns[0].Name, "1") + "5"
+	return named || slices.ContainsFunc(columns, func(c *sheet.Column) bool { return c.Name == fifth })
 }
 
 func continues(first, next *sheet.Column, offset int) bool {

@@ -21,6 +21,7 @@ const (
 var (
 	epsgName    = regexp.MustCompile(`(?i)^(?:urn:ogc:def:crs:|https?://[a-z.]+/def/crs/)?EPSG[:/]+(?:[\d.]+[:/])?(\d{1,6})$`)
 	epsgInWKT   = regexp.MustCompile(`(?i)(?:AUTHORITY|ID)\["EPSG", *"?(\d{1,6})"?\] *\]$`)
+	unitInWKT   = regexp.MustCompile(`(?i)UNIT\["([^"]*)", *([\d.]+)`)
 	nameInWKT   = regexp.MustCompile(`^[A-Za-z_]+\["([^"]*)"`)
 	punctuation = regexp.MustCompile(`[^a-z0-9]`)
 	// esriNames respells ESRI's names, less punctuation, as EPSG's.
@@ -60,6 +61,22 @@ func parseCRS(description string) string {
 	return UnknownPlane
 }
 
+// parseUnit finds the unit of length in the well-known text of a plane, or gives "".
+func parseUnit(description string) string {
+	units := unitInWKT.FindAllStringSubmatch(description, -1)
+	if len(units) == 0 || strings.HasPrefix(strings.ToUpper(strings.TrimSpace(description)), "GEO") {
+		return ""
+	}
+	last := units[len(units)-1]
+	metres, _ := strconv.ParseFloat(last[2], 64)
+	for _, name := range linearUnits {
+		if metres > 0 && metres == projection.Metres(name) {
+			return name
+		}
+	}
+	return last[1]
+}
+
 func bareName(name string) string {
 	return esriNames.Replace(punctuation.ReplaceAllString(strings.ToLower(name), ""))
 }
@@ -88,11 +105,11 @@ func sidecar(path, extension string) ([]byte, error) {
 }
 
 // sidecarCRS reads the .prj file beside path. Without one the system is empty.
-func sidecarCRS(path string) (string, error) {
+func sidecarCRS(path string) (crs, unit string, err error) {
 	data, err := sidecar(path, ".prj")
 	if err != nil {
-		return "", err
+		return "", "", err
 	}
 	description, _, err := text.Decode(data)
-	return parseCRS(description), text.InFile(err, Sidecars(path)[".prj"])
+	return parseCRS(description), parseUnit(description), text.InFile(err, Sidecars(path)[".prj"])
 }

@@ -45,7 +45,7 @@ func parseGeoJSON(content string) (*Layer, error) {
 	if !strings.EqualFold(root.Type, "FeatureCollection") {
 		features = []geoObject{root}
 	}
-	layer := &Layer{Format: "GeoJSON", CRS: parseCRS(root.CRS.Properties.Name), Features: make([]Feature, len(features))}
+	layer := &Layer{Format: "GeoJSON", CRS: parseCRS(root.CRS.Properties.Name), Unit: parseUnit(root.CRS.Properties.Name), Features: make([]Feature, len(features))}
 	for i := range features {
 		if err := layer.Features[i].addGeoJSON(&features[i], 0); err != nil {
 			return nil, fault.New("feature %d: %v", i+1, err).Fix("export it again, as points or polygons")

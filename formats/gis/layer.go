@@ -31,6 +31,7 @@ type Layer struct {
 	Features   []Feature
 	Attributes *table.Table // a row for each feature, unless it has no columns
 	CRS        string       // empty if the file does not say
+	Unit       string       // of the coordinates, if the file says
 	Format     string
 
 	loose bool // one feature's ring may be a hole in another's

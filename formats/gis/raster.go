@@ -32,7 +32,7 @@ func ReadRaster(path string, band int, notes *text.Notes) (Raster, error) {
 	}
 	r, err := parseRaster(data, band, notes)
 	if err == nil && r.CRS == "" {
-		r.CRS, err = sidecarCRS(path)
+		r.CRS, r.Unit, err = sidecarCRS(path)
 	}
 	return r, text.InFile(err, path)
 }

@@ -22,7 +22,7 @@ func readShapefile(path string, data []byte) (*Layer, error) {
 	if err != nil {
 		return nil, err
 	}
-	if layer.CRS, err = sidecarCRS(path); err != nil {
+	if layer.CRS, layer.Unit, err = sidecarCRS(path); err != nil {
 		return nil, err
 	}
 	records, err := sidecar(path, ".dbf")

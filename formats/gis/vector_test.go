@@ -182,6 +182,7 @@ func FuzzVector(f *testing.F) {
 			return // workbooks are the library's to parse
 		}
 		parseCRS(string(companion))
+		parseUnit(string(companion))
 		(&wkbParser{rest: companion}).geometry(new(Feature), 0)
 		layer, source, err := open("", data, sheet.Options{}, new(text.Notes))
 		if layer == nil && err == nil {

@@ -12,6 +12,7 @@ import (
 	"understory/formats/sheet"
 	"understory/formats/table"
 	"understory/formats/text"
+	"understory/internal/fault"
 	"understory/internal/parallel"
 )
 
@@ -23,12 +24,14 @@ const (
 
 // addColumns converts every column that holds no locus.
 func (r *reading) addColumns(t *records, taken nameSet) error {
+	columns := r.plainColumns()
 	for _, name := range slices.Sorted(maps.Keys(r.Missing.ByColumn)) {
-		if _, err := r.need(name); err != nil {
+		if c, err := r.need(name); err != nil {
 			return err
+		} else if !slices.Contains(columns, c) {
+			return fault.New("%q is a locus, which takes no codes of its own", name).Setting("missing").Fix("list its codes for all loci, as in `missing: [0]`, or use `recode: {%s: {0: NA}}`", name)
 		}
 	}
-	columns := r.plainColumns()
 	for _, c := range columns {
 		if r.names[c] != "" {
 			taken.claim(r.names[c])

@@ -28,7 +28,7 @@ func (r request) raster(path string, notes *text.Notes) (*table.Table, error) {
 	}
 	g := raster.Grid
 	outline := []geom.Point{g.Bounds().Min, g.Centre(0), g.Centre(g.Len() / 2), g.Centre(g.Len() - 1), g.Bounds().Max}
-	c, err := r.plan(frame{crs: raster.CRS, unit: cmp.Or(r.Units.ByColumn[x], r.Units.ByColumn[y], raster.Unit)}, outline, notes)
+	c, err := r.plan(frame{crs: raster.CRS, unit: raster.Unit}, outline, notes)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func (r request) polygons(path string, notes *text.Notes) (*table.Table, error) 
 	if err != nil {
 		return nil, err
 	}
-	c, err := r.plan(frame{crs: layer.CRS}, layer.Vertices(), notes)
+	c, err := r.plan(frame{crs: layer.CRS, unit: layer.Unit}, layer.Vertices(), notes)
 	if err != nil {
 		return nil, err
 	}

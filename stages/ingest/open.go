@@ -38,7 +38,7 @@ func pointTable(layer *gis.Layer) (*table.Table, error) {
 		}
 		points, rows = append(points, f.Points...), append(rows, slices.Repeat([]int{row}, len(f.Points))...)
 	}
-	t := stage.PointTable(points, "")
+	t := stage.PointTable(points, layer.Unit)
 	t.CRS = layer.CRS
 	if layer.Attributes != nil {
 		taken := nameSet{x: true, y: true}

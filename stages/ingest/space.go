@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
@@ -14,33 +13,6 @@ import (
 )
 
 var nowhere = geom.Point{X: math.NaN(), Y: math.NaN()}
-
-// setUnits applies the units that the user gives by column.
-func (r request) setUnits(t *records) error {
-	for _, name := range slices.Sorted(maps.Keys(r.Units.ByColumn)) {
-		c, unit := t.key(name), r.Units.ByColumn[name]
-		switch {
-		case c == nil:
-			return fault.New("there is no column %q", name).Setting("units."+name).Fix("%s", fault.Choose(name, t.Names()))
-		case c.Name == timeName && t.Attributes[originAttribute] != "" && unit != c.Unit:
-			return fault.New("time was read from dates, so it is in days").Setting("units." + name).Fix("remove its unit")
-		case t.hasPoints() && (c.Name == x || c.Name == y):
-			t.Column(x).Unit, t.Column(y).Unit = unit, unit
-			if other := r.Units.ByColumn[map[string]string{x: y, y: x}[c.Name]]; other != "" && projection.Unit(other) != projection.Unit(unit) {
-				return fault.New("x and y are given different units").Setting("units").Fix("convert one of them in the file")
-			}
-		}
-		c.Unit = unit
-	}
-	if c := t.Column(timeName); c != nil && t.Attributes[originAttribute] == "" && isTimeUnit(r.Units.Coordinates) {
-		c.Unit = r.Units.Coordinates
-	}
-	return nil
-}
-
-func isTimeUnit(unit string) bool {
-	return slices.Contains([]string{"second", "seconds", "minute", "minutes", "hour", "hours", "day", "days", "week", "weeks", "year", "years"}, unit)
-}
 
 // frame is what is known of some coordinates before they are converted.
 type frame struct {
@@ -68,26 +40,35 @@ func (c conversion) apply(p geom.Point) geom.Point {
 	return c.project(p.Scale(c.in)).Scale(c.out)
 }
 
-// plan settles the system and unit of some points, from the user's word, the file's, and their look.
-func (r request) plan(f frame, points []geom.Point, notes *text.Notes) (conversion, error) {
-	unit := projection.Unit(f.unit)
-	if given := r.Units.Coordinates; given != "" && !isTimeUnit(given) {
-		unit = projection.Unit(given)
+// settle completes what the file declares with the user's word and the points' look.
+func (r request) settle(f frame, points []geom.Point, notes *text.Notes) (frame, error) {
+	declared := projection.Unit(f.unit)
+	if _, known := projection.Lookup(f.crs); declared == "" && known && projection.Projected(f.crs) && r.CRS == "" {
+		declared = "m"
 	}
-	c := conversion{from: cmp.Or(r.CRS, f.crs), in: 1, out: 1}
+	f.crs, f.unit = cmp.Or(r.CRS, f.crs), cmp.Or(r.lengthUnit(), declared)
+	degrees := f.unit == projection.Degrees
 	switch {
-	case c.from == projection.Local && unit != projection.Degrees:
-	case unit == projection.Degrees && projection.Projected(c.from), unit != "" && unit != projection.Degrees && projection.Geographic(c.from):
-		return c, fault.New("the coordinates cannot be both in %s and in %s", unit, c.from).Setting("units").Fix("correct `units` or `crs`")
-	case projection.Code(c.from) > 0:
-	case unit == projection.Degrees, unit == "" && c.from == "" && (f.degrees || projection.Geographic(r.Target)):
-		c.from = projection.LonLat
-	case unit == "" && c.from == "":
-		if err := r.queryDegrees(points, notes); err != nil {
-			return c, err
-		}
+	case projection.Metres(declared) > 0 && declared != f.unit:
+		return f, fault.New("the file says that its coordinates are in %s, not %s", declared, f.unit).Setting("units").Fix("remove `units`; `convert_to` changes the unit")
+	case degrees && projection.Projected(f.crs), f.unit != "" && !degrees && projection.Geographic(f.crs):
+		return f, fault.New("the coordinates cannot be both in %s and in %s", f.unit, f.crs).Setting("units").Fix("correct `units` or `crs`")
+	case projection.Code(f.crs) > 0:
+	case degrees, f.unit == "" && f.crs == "" && (f.degrees || projection.Geographic(r.Target)):
+		f.crs = projection.LonLat
+	case f.unit == "" && f.crs == "":
+		return f, r.queryDegrees(points, notes)
 	}
-	var err error
+	return f, nil
+}
+
+// plan decides how to convert some points.
+func (r request) plan(f frame, points []geom.Point, notes *text.Notes) (conversion, error) {
+	f, err := r.settle(f, points, notes)
+	c, unit := conversion{from: f.crs, in: 1, out: 1}, f.unit
+	if err != nil {
+		return c, err
+	}
 	if c.to, c.project, err = gis.Plan(c.from, r.Target, points); err != nil {
 		return c, err
 	}
@@ -129,20 +110,21 @@ func (r request) queryDegrees(points []geom.Point, notes *text.Notes) error {
 // report says what was projected, given the converted points, and refuses a map that would distort them badly.
 func (c conversion) report(points []geom.Point, notes *text.Notes) error {
 	system, known := projection.Lookup(c.to)
-	if c.project == nil || !known {
+	if !known {
 		return nil
 	}
-	b := projection.Bounds(points)
-	notes.Say("projected from %s to %s (%s)", c.from, c.to, system.Name)
-	worst := 0.0
+	if c.project != nil {
+		notes.Say("projected from %s to %s (%s)", c.from, c.to, system.Name)
+	}
+	b, worst := projection.Bounds(points), 0.0
 	for _, p := range points {
 		if p.X == b.Min.X || p.X == b.Max.X || p.Y == b.Min.Y || p.Y == b.Max.Y {
-			worst = max(worst, system.Distortion(p.Scale(1/c.out)))
+			worst = max(worst, system.Distortion(p.Scale(cmp.Or(projection.Metres(c.unit), 1))))
 		}
 	}
-	const remedy = "check that x is the longitude and y the latitude, with their signs; or set the workflow's crs to a system made for this region"
+	const remedy = "check that x runs east and y north, with their signs and units; or set the workflow's crs to a system made for this region"
 	switch {
-	case !(worst < 0.25):
+	case !(worst < 0.25) && c.project != nil:
 		return fault.New("the coordinates lie far from where %s (%s) is true to scale", c.to, system.Name).Fix(remedy)
 	case worst > 0.01:
 		notes.Warn("%s distorts distances here by up to %.1f%%; %s", c.to, 100*worst, remedy)

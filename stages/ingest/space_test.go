@@ -43,6 +43,8 @@ func TestDoubtfulCoordinatesAreQuestioned(t *testing.T) {
 		{"units: degrees", "x,y\n30,10\n40,-120\n", "f:3:1"},
 		{"units: degrees\ncrs: EPSG:32617", "x,y\n9,-8\n", "far from"},
 		{"units: degrees\ncrs: EPSG:27700", "x,y\n-1,52\n", "supported systems"},
+		{"units: km", `{"type": "Point", "coordinates": [500000, 9], "crs": {"properties": {"name": "EPSG:32617"}}}`, "convert_to"},
+		{"units: {x: km, y: m}", "x,y\n500,9\n", "different units"},
 		{"crs: EPSG:4267", "x,y\n-81,9\n", "datum"},
 		{"crs: EPSG:4326, units: km", "x,y\n-81,9\n", "both"},
 	} {
@@ -77,6 +79,15 @@ func TestRaster(t *testing.T) {
 	if testkit.Near(t, "south edge", cells.Y0, northing, 0.01); got.CRS != "EPSG:32617" || got.Column("value").Floats[0] != 3 {
 		t.Error(got.CRS, csv(t, got))
 	}
+}
+
+func TestFeetAndStretchedMapsAreNotTakenForTrueMetres(t *testing.T) {
+	got := data(t, project(t, "as: raster, file: f.asc", files{"f.asc": grid, "f.prj": `PROJCS["Plane",GEOGCS["G",UNIT["Degree",0.017]],UNIT["Foot",0.3048]]`}))
+	if unit := got.Column("x").Unit; unit != "ft" {
+		t.Error(unit)
+	}
+	p := project(t, "as: sites, file: f\ncrs: EPSG:3857", files{"f": "x,y\n0,8399738\n"}).Run() // at 60° north
+	wantPhrases(t, notes(p, pipeline.Warning), "distorts distances here by up to 99.")
 }
 
 func TestPolygons(t *testing.T) {
