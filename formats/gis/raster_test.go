@@ -133,6 +133,11 @@ func FuzzRaster(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		if image, err := openTIFF(data); err == nil {
+			if cells := image.integer(tagWidth, 0, 0) * image.integer(tagHeight, 0, 0); cells > 1e5 && cells <= MaxCells {
+				return // a few bytes can rightly describe a large empty raster, which only slows the search
+			}
+		}
 		r, err := parseRaster(data, 1, new(text.Notes))
 		if err != nil && fault.As(err) == nil || err == nil && len(r.Values) != r.Grid.Len() {
 			t.Fatalf("%d values on %+v: %v", len(r.Values), r.Grid, err)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
@@ -36,51 +35,20 @@ func ReadForeign(data []byte) (f *Foreign, err error) {
 	case !bytes.HasPrefix(data, []byte(ipcMagic+"\x00")) && !bytes.HasPrefix(data, []byte(ipcContinuation)):
 		return nil, nil
 	}
-	limit := &budget{limit: text.MaxExpanded(len(data))}
+	limit := newBudget(len(data))
 	func() {
 		defer recoverAs(&err, "reading")
 		err = read(f, data, limit)
 	}()
 	switch {
-	case limit.exceeded:
-		return nil, text.TooExpanded(limit.limit)
+	case limit.passed > 0:
+		return nil, text.TooExpanded(limit.passed)
 	case err != nil:
 		return nil, fault.New("the %s file is damaged, cut short, or of a kind that cannot be read (%v)", f.Format, err).Fix("copy or export it again, or save it as CSV")
 	case len(f.Columns) == 0:
 		return nil, fault.New("the %s file has no column of numbers, text or dates", f.Format).Fix("flatten its nested columns")
 	}
 	return f, nil
-}
-
-// budget stops a small file from expanding without limit, by panicking as the library itself does.
-type budget struct {
-	memory.GoAllocator
-	limit, spent int64
-	exceeded     bool
-}
-
-func (b *budget) check(size int64) {
-	if size < 0 || size > b.limit {
-		b.exceeded = size > 0
-		panic("a size is out of range")
-	}
-}
-
-// spend counts values, at about the size that they would have as text.
-func (b *budget) spend(count, size int64) {
-	b.check(count)
-	b.spent += count * size
-	b.check(b.spent)
-}
-
-func (b *budget) Allocate(size int) []byte {
-	b.check(int64(size))
-	return b.GoAllocator.Allocate(size)
-}
-
-func (b *budget) Reallocate(size int, old []byte) []byte {
-	b.check(int64(size))
-	return b.GoAllocator.Reallocate(size, old)
 }
 
 const cellBytes = 4
@@ -100,6 +68,9 @@ func (f *Foreign) describe(encoded *string) {
 }
 
 func (f *Foreign) readParquet(data []byte, limit *budget) error {
+	if err := checkFooter(data); err != nil {
+		return err
+	}
 	reader, err := file.NewParquetReader(bytes.NewReader(data), file.WithReadProps(parquet.NewReaderProperties(limit)))
 	if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -158,6 +159,20 @@ func TestExpansionIsLimited(t *testing.T) {
 	succeed(t, stream.Write(array.NewRecord(layout, []arrow.Array{array.NewNull(1e9)}, 1e9)))
 	if _, err := ReadForeign(small.Bytes()); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("a billion rows in %d bytes: %v", small.Len(), err)
+	}
+}
+
+func TestDamageReservesLittleMemory(t *testing.T) {
+	r, whole := rand.New(rand.NewPCG(2, 2)), othersFiles(t, compress.Codecs.Uncompressed, ipc.WithDictionaryDeltas(false))
+	for i := range 1000 {
+		data := bytes.Clone(whole[i%2])
+		copy(data[r.IntN(len(data)):], "\xfc\xff\xff\xff\x1f"[r.IntN(2):]) // a huge length, in Thrift or in Arrow
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := ReadForeign(data)
+		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 100<<20 {
+			t.Fatalf("case %d reserved %d MiB: %v", i, (after.TotalAlloc-before.TotalAlloc)>>20, err)
+		}
 	}
 }
 

@@ -13,7 +13,6 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	flatbuffers "github.com/google/flatbuffers/go"
 
 	"understory/formats/table"
 )
@@ -90,48 +89,16 @@ type recordReader interface {
 }
 
 func openIPC(data []byte, limit *budget) (recordReader, error) {
-	const footerSchema, messageHeader = 1, 2 // fields of those flatbuffers
-	le := binary.LittleEndian
 	if bytes.HasPrefix(data, []byte(ipcContinuation)) {
-		checkSchema(data[8:len(data):len(data)][:le.Uint32(data[4:])], messageHeader)
+		checkStream(data)
 		return ipc.NewReader(bytes.NewReader(data), ipc.WithAllocator(limit))
 	}
 	if !bytes.HasSuffix(data, []byte(ipcMagic)) {
 		return nil, io.ErrUnexpectedEOF
 	}
 	end := len(data) - len(ipcMagic) - 4
-	checkSchema(data[end-int(le.Uint32(data[end:])):end], footerSchema)
+	checkSchema(data[end-int(binary.LittleEndian.Uint32(data[end:])):end], footerSchema)
 	return ipc.NewFileReader(bytes.NewReader(data), ipc.WithAllocator(limit))
-}
-
-// checkSchema panics if a schema claims more fields or keys than its bytes could
-// hold. The library reserves whatever is claimed, and running out of memory is fatal.
-func checkSchema(buffer []byte, field int) {
-	const schemaFields, schemaKeys, fieldChildren, fieldKeys, deepest = 1, 2, 5, 6, 64
-	room := len(buffer)
-	slot := func(t flatbuffers.Table, field int) flatbuffers.UOffsetT {
-		return flatbuffers.UOffsetT(t.Offset(flatbuffers.VOffsetT(4 + 2*field)))
-	}
-	at := func(position flatbuffers.UOffsetT) flatbuffers.Table {
-		return flatbuffers.Table{Bytes: buffer, Pos: position + flatbuffers.GetUOffsetT(buffer[position:])}
-	}
-	var walk func(t flatbuffers.Table, children, keys, depth int)
-	walk = func(t flatbuffers.Table, children, keys, depth int) {
-		for _, list := range []int{keys, children} {
-			offset := slot(t, list)
-			if offset == 0 {
-				continue
-			}
-			if room -= t.VectorLen(offset); room < 0 || depth > deepest {
-				panic("the schema is larger than the file")
-			}
-			for i := 0; list == children && i < t.VectorLen(offset); i++ {
-				walk(at(t.Vector(offset)+flatbuffers.UOffsetT(4*i)), fieldChildren, fieldKeys, depth+1)
-			}
-		}
-	}
-	root := at(0)
-	walk(at(root.Pos+slot(root, field)), schemaFields, schemaKeys, 0)
 }
 
 func (f *Foreign) readIPC(data []byte, limit *budget) error {
