@@ -8,7 +8,6 @@ import (
 
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
-	"github.com/apache/arrow/go/v17/parquet/schema"
 
 	"understory/formats/table"
 	"understory/formats/text"
@@ -88,7 +87,7 @@ func (f *Foreign) readParquet(data []byte, limit *budget) error {
 			c.Type = table.Float
 		}
 		for group := range reader.NumRowGroups() {
-			if err := c.readGroup(reader, group, k, len(data)); err != nil {
+			if err := c.readGroup(reader, group, k, data); err != nil {
 				return err
 			}
 		}
@@ -124,15 +123,15 @@ func (c cells) addMissing() {
 	}
 }
 
-func (c cells) readGroup(reader *file.Reader, group, k, fileSize int) error {
+func (c cells) readGroup(reader *file.Reader, group, k int, data []byte) error {
 	meta, err := reader.MetaData().RowGroup(group).ColumnChunk(k)
 	if err != nil {
 		return err
 	}
-	if meta.TotalCompressedSize() > int64(fileSize) { // the library would reserve it all
-		return errors.New("a column is longer than the file")
+	if err := checkPages(data, meta, c.limit); err != nil {
+		return err
 	}
-	chunk, err := reader.RowGroup(group).Column(k)
+	chunk, err := openChunk(reader, group, k, c.limit)
 	if err != nil {
 		return err
 	}
@@ -160,24 +159,25 @@ func (c cells) readGroup(reader *file.Reader, group, k, fileSize int) error {
 
 type chunkReader[T any] interface {
 	batchReader[T]
-	Descriptor() *schema.Column
 	Err() error
 }
 
-// readForeign also takes required columns, which have no definition levels.
 func readForeign[T any](c cells, r chunkReader[T], add func(T)) error {
 	size := max(1, min(c.rows, batchRows))
 	values, defined := make([]T, size), make([]int16, size)
 	for c.Len() <= c.rows {
-		count, _, err := r.ReadBatch(int64(size), values, defined, nil)
+		count, present, err := r.ReadBatch(int64(size), values, defined, nil)
 		if err != nil || count == 0 {
 			return errors.Join(err, r.Err())
 		}
 		next := 0
 		for _, level := range defined[:count] {
-			if level < r.Descriptor().MaxDefinitionLevel() {
+			if level == 0 {
 				c.addMissing()
 				continue
+			}
+			if next == present {
+				return errShortPage
 			}
 			add(values[next])
 			next++

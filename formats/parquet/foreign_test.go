@@ -85,11 +85,11 @@ func othersFiles(t testing.TB, codec compress.Compression, option ipc.Option) []
 		succeed(t, stream.Write(record))
 	}
 	succeed(t, stream.Close())
-	return [][]byte{othersParquet(t, codec), streamed.Bytes()}
+	return [][]byte{othersParquet(t, parquet.WithCompression(codec)), streamed.Bytes()}
 }
 
 // othersParquet has dictionaries and statistics, which our own files avoid.
-func othersParquet(t testing.TB, codec compress.Compression) []byte {
+func othersParquet(t testing.TB, options ...parquet.WriterProperty) []byte {
 	repetition, types := parquet.Repetitions, parquet.Types
 	node := func(name string, r parquet.Repetition, logical schema.LogicalType, physical parquet.Type) schema.Node {
 		return schema.MustPrimitive(schema.NewPrimitiveNodeLogical(name, r, logical, physical, -1, -1))
@@ -106,7 +106,7 @@ func othersParquet(t testing.TB, codec compress.Compression) []byte {
 		node("moment", repetition.Optional, schema.NewTimestampLogicalType(true, schema.TimeUnitMillis), types.Int64),
 	}, -1))
 	var stored bytes.Buffer
-	writer := file.NewParquetWriter(&stored, root, file.WithWriterProps(parquet.NewWriterProperties(parquet.WithCompression(codec))))
+	writer := file.NewParquetWriter(&stored, root, file.WithWriterProps(parquet.NewWriterProperties(options...)))
 	for range 2 {
 		group := writer.AppendRowGroup()
 		writeNext(t, group, int32(-7), 0)
@@ -141,7 +141,8 @@ decimal:  -1234e-2  -1234e-2
 day:  1969-03-25  1969-03-25
 moment:  2024-03-25T10:11:12.5  2024-03-25T10:11:12.5
 `
-	for _, data := range append(othersFiles(t, compress.Codecs.Zstd, ipc.WithZstd()), othersFiles(t, compress.Codecs.Gzip, ipc.WithLZ4())...) {
+	all := append(othersFiles(t, compress.Codecs.Zstd, ipc.WithZstd()), othersFiles(t, compress.Codecs.Gzip, ipc.WithLZ4())...)
+	for _, data := range append(all, othersParquet(t, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithDictionaryDefault(false))) {
 		got, err := ReadForeign(data)
 		if succeed(t, err); spellColumns(got.Table) != want || fmt.Sprint(got.Skipped) != "[list]" {
 			t.Errorf("%s, less %v:\n%s", got.Format, got.Skipped, spellColumns(got.Table))
@@ -162,7 +163,7 @@ func TestExpansionIsLimited(t *testing.T) {
 	}
 }
 
-func TestDamageReservesLittleMemory(t *testing.T) {
+func TestDamageNeitherHangsNorReservesMemory(t *testing.T) {
 	r, whole := rand.New(rand.NewPCG(2, 2)), othersFiles(t, compress.Codecs.Uncompressed, ipc.WithDictionaryDeltas(false))
 	for i := range 1000 {
 		data := bytes.Clone(whole[i%2])
@@ -185,6 +186,7 @@ func FuzzForeign(f *testing.F) {
 	succeed(f, Write(&stored, small))
 	succeed(f, WriteIPC(&exchanged, small))
 	f.Add(stored.Bytes())
+	f.Add(othersParquet(f, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithDictionaryDefault(false)))
 	f.Add(exchanged.Bytes())
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got, err := ReadForeign(data)
