@@ -11,6 +11,7 @@ import (
 	"understory/formats/gis"
 	"understory/formats/table"
 	"understory/formats/text"
+	"understory/internal/geom"
 	"understory/pipeline"
 	"understory/stages/stage"
 )
@@ -34,14 +35,20 @@ func (s *settings) Plan(b *stage.Builder) error {
 		return err
 	}
 	files, size := map[string]stage.Path{}, int64(0)
-	for i, path := range s.paths() {
-		files[fileRole(i)] = stage.Path(path)
+	add := func(role, path string) {
+		files[role] = stage.Path(path)
 		for extension, sidecar := range gis.Sidecars(path) {
-			files[fileRole(i)+extension] = stage.Path(sidecar)
+			files[role+extension] = stage.Path(sidecar)
 		}
 		if info, err := os.Stat(path); err == nil {
 			size += info.Size()
 		}
+	}
+	for i, path := range s.paths() {
+		add(fileRole(i), path)
+	}
+	for name, path := range s.Extract {
+		add(extractRole(name), string(path))
 	}
 	const copies = 8 // the text, its cells, their values, and those in order
 	stage.Result(b, stage.Task[request]{
@@ -103,7 +110,14 @@ func (r request) rows(job *stage.Job, notes *text.Notes) (data, lines *table.Tab
 	if err := r.setUnits(t); err != nil {
 		return nil, nil, err
 	}
+	var written []geom.Point
+	if r.Extract != nil && t.hasPoints() {
+		written = t.points()
+	}
 	if err := r.place(t, notes); err != nil {
+		return nil, nil, err
+	}
+	if err := r.extract(t, written, job, notes); err != nil {
 		return nil, nil, err
 	}
 	t.arrange()

@@ -27,6 +27,8 @@ type settings struct {
 	ConvertTo string `json:"convert_to" choices:"mm,cm,m,km,ft,mi,nmi" doc:"The unit to convert the coordinates to."`
 	Join      []join `json:"join" doc:"Further files whose columns are added, matched by id."`
 	Band      int    `json:"band" min:"1" doc:"The band to read, in a GeoTIFF with several."`
+
+	Extract map[string]stage.Path `json:"extract,omitempty" doc:"New columns that take each row's value from a raster, as in {elevation: dem.tif}."`
 }
 
 // source says how to read one file.
@@ -86,7 +88,8 @@ func (s *settings) validate() error {
 		name         string
 		given, taken bool
 	}{
-		{"band", s.Band > 0, s.As == asRaster}, {"join", s.Join != nil, hasRows}, {"columns", s.Columns != nil, hasRows},
+		{"band", s.Band > 0, s.As == asRaster || s.Extract != nil}, {"extract", s.Extract != nil, hasRows},
+		{"join", s.Join != nil, hasRows}, {"columns", s.Columns != nil, hasRows},
 		{"keep", s.Keep != nil, hasRows}, {"drop", s.Drop != nil, hasRows}, {"ignore", s.Ignore != nil, hasRows},
 		{"loci", s.Loci != nil, hasRows}, {"haploid", s.Haploid != nil, hasRows}, {"recode", s.Recode != nil, hasRows},
 	} {
