@@ -140,7 +140,7 @@ func surveyTable(prefix string, points []geom.Point) *table.Table {
 }
 
 func sitesTable(stand model.Stand) *table.Table {
-	t := surveyTable("S", stand.Sites)
+	t := surveyTable("", stand.Sites) // plain numbers, so that `keep` can take the first few
 	for _, v := range stand.Soil {
 		numbers, classes := make([]float64, len(v.Values)), make([]string, len(v.Values))
 		for i, value := range v.Values {
