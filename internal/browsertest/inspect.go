@@ -14,7 +14,7 @@ import (
 type Page struct {
 	Text     string   // all of it, the labels of figures included
 	Figures  int      // how many are drawn
-	Problems []string // console messages, requests, scripts, blank or clipped figures, dead links, sideways scrolling
+	Problems []string // console messages, requests, scripts, blank or clipped figures and tables, dead links, sideways scrolling
 }
 
 // survey runs in the page once it has loaded.
@@ -24,6 +24,8 @@ const survey = `(async () => {
 	all("details").forEach(d => d.open = true);
 	if (document.scripts.length) problems.push("the page has a script");
 	if (document.documentElement.scrollWidth > innerWidth) problems.push("the page is wider than the screen");
+	for (const table of all("table"))
+		if (table.getBoundingClientRect().right > innerWidth) problems.push("cut-off table " + table.rows[0].textContent);
 	for (const link of all("a"))
 		if (!document.getElementById(link.hash.slice(1))) problems.push("dead link " + link.href);
 	let figures = 0;

@@ -93,15 +93,21 @@ func rhatText(rhat float64) string {
 func wholeText(x float64) string { return report.Number(math.Floor(x)) }
 
 // convergenceMethods is a closing paragraph of methods, if any stage ran chains.
-func convergenceMethods(chapters []page.Chapter) []page.Chapter {
+func convergenceMethods(chapters []page.Chapter, all map[string]results) []page.Chapter {
 	if !slices.ContainsFunc(chapters, func(c page.Chapter) bool { return len(c.Checks) > 0 }) {
 		return nil
 	}
+	within := ""
+	for _, tables := range all {
+		if draws := tables[stage.DrawsTable]; draws != nil && draws.Column(imputationColumn) != nil {
+			within = " With imputations, both were computed within each one; we give the root mean square of R-hat and the sum of the sample sizes."
+		}
+	}
 	return []page.Chapter{{Section: report.Section{
 		Title: "Convergence",
-		Methods: fmt.Sprintf("Chains were judged by rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021). "+
+		Methods: fmt.Sprintf("Chains were judged by rank-normalised split R-hat and bulk effective sample size (Vehtari et al. 2021).%s "+
 			"A parameter passed with R-hat of at most %g and at least %d effective draws, and failed with R-hat above %g or fewer than %d.",
-			stage.GoodRhat, stage.GoodESS, stage.FailingRhat, stage.FailingESS),
+			within, stage.GoodRhat, stage.GoodESS, stage.FailingRhat, stage.FailingESS),
 		References: []string{"Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021). Rank-normalization, folding, " +
 			"and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16, 667–718."},
 	}}}

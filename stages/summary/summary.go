@@ -134,7 +134,7 @@ func (w writer) run(ctx context.Context, job *stage.Job, st study) (*stage.Outpu
 		}
 		doc.Chapters = append(doc.Chapters, c)
 	}
-	doc.Chapters = slices.Concat(doc.Chapters, unreportedWarnings(st, all), convergenceMethods(doc.Chapters))
+	doc.Chapters = slices.Concat(doc.Chapters, unreportedWarnings(st, all), convergenceMethods(doc.Chapters, all))
 	files, err := page.Render(ctx, doc)
 	for _, f := range files {
 		out.File(f.Name, f.Data)

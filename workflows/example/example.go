@@ -19,7 +19,7 @@ var (
 func Study() (*stage.Study, error) {
 	const seed, fitted, heldOut = 1, 120, 40
 	stand := regeneration.NewSimulation()
-	stand.Divergence, stand.Sites = 0.08, fitted+heldOut
+	stand.Divergence, stand.FecunditySD, stand.Sites = 0.08, 0.6, fitted+heldOut
 	study, err := stand.Simulate(seed)
 	if err != nil {
 		return nil, err

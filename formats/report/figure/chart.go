@@ -29,7 +29,7 @@ func panelsBlock(panels report.Panels) block {
 	frames := make([]frame, len(panels))
 	var left, right vg.Length
 	for i, p := range panels {
-		frames[i] = chartFrame(p.Chart, panelHeight)
+		frames[i] = chartFrame(p.Chart, max(panelHeight, chartHeight/vg.Length(len(panels))))
 		left, right = max(left, frames[i].left), max(right, frames[i].right)
 	}
 	var styles styling

@@ -59,8 +59,11 @@ func appendRing(path vg.Path, ring []vg.Point, hole bool) vg.Path {
 	return path
 }
 
-func segmentPainter(s report.Segments, rank int, names *legend) func(area) {
+func segmentPainter(s report.Segments, rank int, coloured bool, names *legend) func(area) {
 	colours := []color.NRGBA{ink, rgb(0xd55e00), rgb(0x0072b2)}
+	if !coloured {
+		colours[0] = rgb(0x009e73) // on white, links in ink would pass for outlines
+	}
 	colour := colours[rank%len(colours)]
 	heaviest := min(max(markRadius(len(s.From))/2, 0.7), 1.6)
 	names.add(s.Label, lineSwatch(pen(translucent(colour, 0.8), 1.2)))
@@ -140,7 +143,7 @@ func plainMarker(m report.Map, index int, coloured bool) marker {
 	mark := marker{shape: set.Mark, radius: markRadius(total), fill: white, edge: ink}
 	small := set.Mark == report.Dot || set.Mark == report.Cross
 	if set.Mark == report.Dot {
-		mark.radius = max(0.52*mark.radius, 0.8)
+		mark.radius = max(0.52*mark.radius, min(0.75*mark.radius, 1.35), 0.8)
 	}
 	switch {
 	case len(set.Values) > 0:

@@ -27,7 +27,7 @@ func mapBlock(m report.Map) block {
 	var names legend
 	layers := []func(area){cells.painter(colours), polygonPainter(m.Polygons, colours)}
 	for i, s := range m.Segments {
-		layers = append(layers, segmentPainter(s, i, &names))
+		layers = append(layers, segmentPainter(s, i, colours.used, &names))
 	}
 	for _, o := range m.Outlines {
 		layers = append(layers, outlinePainter(o, &names))

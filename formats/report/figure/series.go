@@ -31,7 +31,7 @@ func newSeries(s report.Series, colour color.NRGBA, rank, among int) series {
 		styled.marker.fill = translucent(colour, 0.7)
 	}
 	switch {
-	case jagged(s.Y):
+	case jagged(s.Y), among > len(distinct) && s.Label == "":
 		styled.pen = pen(translucent(colour, 0.8), 0.5)
 	case s.Muted || among > 3:
 		styled.pen.Width = 1.1
@@ -44,13 +44,16 @@ func newSeries(s report.Series, colour color.NRGBA, rank, among int) series {
 
 // jagged reports whether a line turns so often that only a fine pen can show it.
 func jagged(y []float64) bool {
-	turns := 0
-	for i := 2; i < len(y); i++ {
-		if (y[i]-y[i-1])*(y[i-1]-y[i-2]) < 0 {
-			turns++
+	turns, heading := 0, 0.0
+	for i := 1; i < len(y); i++ {
+		if step := y[i] - y[i-1]; step != 0 {
+			if step*heading < 0 {
+				turns++
+			}
+			heading = step
 		}
 	}
-	return turns > 40
+	return turns > 25
 }
 
 // across is the coordinate that intervals do not follow.
