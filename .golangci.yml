@@ -67,8 +67,9 @@ linters:
             - {pkg: github.com/apache/arrow, desc: only formats/parquet knows the Arrow library's faults}
             - {pkg: github.com/xitongsys, desc: use parquet.CrossCheck}
     errcheck:
-      # Terminal output, and closing what was only read.
+      # Terminal output, and a setter that returns its receiver.
       exclude-functions:
+        - (*understory/internal/fault.Error).Fix
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
@@ -89,6 +90,7 @@ linters:
         - name: unused-parameter
   exclusions:
     rules:
+      # Closing what was only read.
       - linters: [errcheck]
         source: '^\s*defer \w+\.Close\(\)$'
 

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -52,7 +53,7 @@ func awaitRecord(ctx context.Context, s *store.Store, key store.Key) (*Record, e
 			return record, nil
 		}
 		if time.Since(began) > FileSystemLag {
-			return nil, fmt.Errorf("result %.12s is not in the cache %s, which every host must share (%v)", key, s.Dir(), damage)
+			return nil, errors.Join(fmt.Errorf("result %.12s is not in the cache %s, which every host must share", key, s.Dir()), damage)
 		}
 		select {
 		case <-ctx.Done():

@@ -62,7 +62,7 @@ func run(c *cli.Context) error {
 	outcomes, failure := p.execute(c)
 	failedDiagnostics := printNotes(c.App.ErrWriter, outcomes, pipeline.Warning, pipeline.Failed)
 	var published []string
-	if failure == nil || c.Bool("keep-going") && c.Context.Err() == nil {
+	if failure == nil || c.Bool("keep-going") && c.Err() == nil {
 		published, err = p.publish(c, outcomes)
 		failure = errors.Join(failure, err)
 	}
