@@ -109,6 +109,17 @@ func TestDoubtfulFitsAreFlagged(t *testing.T) {
 	}
 }
 
+// No triggering can make events more regular than at random.
+func TestRegularEventsAreAPoorFit(t *testing.T) {
+	catalogue := "time\n"
+	for day := range 60 {
+		catalogue += fmt.Sprintf("%d.%d\n", day, 1+day%3)
+	}
+	if p := typed(t, catalogue, "trigger: omori, period: [0, 60]").Run(); !warned(p, "poor_fit") {
+		t.Error(p.Table("etas", "tests").Column("p").Floats)
+	}
+}
+
 func TestBadInputIsRefused(t *testing.T) {
 	good := "time,magnitude,x,y\n"
 	for i := range 20 {

@@ -92,22 +92,15 @@ func (p published) forecastFinding(t *table.Table) report.Finding {
 }
 
 func (p published) fitFinding() report.Finding {
-	column, smallest := "p", 1.0
+	values, words := p.column("tests", "p"), "find no fault with"
 	if p.Bootstrap > 0 {
-		column = "p_bootstrap"
+		values = p.column("tests", "p_bootstrap")
 	}
-	values := p.column("tests", column)
-	for _, value := range values {
-		if value < smallest {
-			smallest = value
-		}
+	smallest, rejected := verdict(values)
+	if rejected {
+		words = "reject the fit of"
 	}
-	f := report.Finding{Text: fmt.Sprintf("the residual tests find no fault with the %s law (smallest p = %s of %d)", lawNames[p.trigger], report.Number(smallest), len(values)), Parameters: []string{"p"}}
-	if smallest*float64(len(values)) <= 0.05 {
-		f.Text = fmt.Sprintf("the residual tests reject the fit of the %s law (smallest p = %s of %d)", lawNames[p.trigger], report.Number(smallest), len(values))
-		f.Caveat = "Look in the plot of residuals for missed events or a changing background, and treat the intervals as too narrow."
-	}
-	return f
+	return report.Finding{Text: fmt.Sprintf("the residual tests %s the %s law (smallest p = %s of %d)", words, lawNames[p.trigger], report.Number(smallest), len(values)), Parameters: []string{"p"}}
 }
 
 func (p published) lawsTable() report.Table {

@@ -56,16 +56,30 @@ func (r *results) residuals() {
 	r.out.Table("residuals", r.targets().Add(table.Floats("rescaled_time", times), table.Floats("gap", gaps), table.Floats("residual", excess)))
 
 	tests := model.Tests(times, total)
-	calibrated := slices.Repeat([]float64{math.NaN()}, len(tests))
+	plain := events.Floats("p", tests, func(t model.Test) float64 { return t.P })
+	calibrated, judged := slices.Repeat([]float64{math.NaN()}, len(tests)), plain.Floats
 	if r.bootstrap != nil {
-		calibrated = r.bootstrap.Residuals
+		calibrated, judged = r.bootstrap.Residuals, r.bootstrap.Residuals
+	}
+	if smallest, rejected := verdict(judged); rejected {
+		r.out.Warn("poor_fit", "The residual tests reject the fit (smallest p = %.2g), so treat its intervals as too narrow. Look in the residuals for missed events or a changing background.", smallest)
 	}
 	r.out.Table("tests", table.New(
 		events.Texts("test", tests, func(t model.Test) string { return t.Name }),
 		events.Floats("statistic", tests, func(t model.Test) float64 { return t.Statistic }),
-		events.Floats("p", tests, func(t model.Test) float64 { return t.P }),
-		table.Floats("p_bootstrap", calibrated),
+		plain, table.Floats("p_bootstrap", calibrated),
 	))
+}
+
+// verdict joins the residual tests by Bonferroni's rule, at 5%.
+func verdict(ps []float64) (smallest float64, rejected bool) {
+	smallest = 1
+	for _, p := range ps {
+		if p < smallest { // which passes over NaN
+			smallest = p
+		}
+	}
+	return smallest, smallest*float64(len(ps)) <= 0.05
 }
 
 func (r *results) declustered(seed uint64) *table.Table {

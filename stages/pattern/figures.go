@@ -24,8 +24,8 @@ const (
 
 func (r *results) figures() []report.Figure {
 	rows := rowsBy(r.tables["points"], "species")
-	common := slices.SortedFunc(maps.Keys(rows), func(a, b string) int { return cmp.Or(len(rows[b])-len(rows[a]), cmp.Compare(a, b)) })
-	common = common[:min(len(common), mostColours)]
+	ranked := slices.SortedFunc(maps.Keys(rows), func(a, b string) int { return cmp.Or(len(rows[b])-len(rows[a]), cmp.Compare(a, b)) })
+	common := ranked[:min(len(ranked), mostColours)]
 	figures := []report.Figure{r.mapFigure(common, rows), r.correlationFigure(common)}
 	for _, q := range questions {
 		if tests := r.envelopes[q.null]; len(tests) > 0 {
@@ -33,7 +33,7 @@ func (r *results) figures() []report.Figure {
 		}
 	}
 	if tree := r.tables["tree"]; tree != nil && tree.Rows() > 3 {
-		figures = append(figures, r.communityFigures(tree)...)
+		figures = append(figures, r.communityFigures(tree, ranked)...)
 	}
 	return figures
 }
@@ -135,7 +135,7 @@ func (r *results) envelopeFigure(q question, tests []envelope) report.Figure {
 	return report.Figure{Name: strings.ReplaceAll(string(q.null), "_", "-"), Title: q.title, Caption: caption, Plot: report.Panels(panels)}
 }
 
-func (r *results) communityFigures(tree *table.Table) []report.Figure {
+func (r *results) communityFigures(tree *table.Table, ranked []string) []report.Figure {
 	children := rowsBy(tree, "parent")
 	var leaves []int // in the tree's order
 	// Species seldom join far below 0.7, so whole tips would squeeze the forks together.
@@ -178,12 +178,13 @@ func (r *results) communityFigures(tree *table.Table) []report.Figure {
 		})
 	}
 	if n := len(leaves); r.tables["ordination"].Rows() >= 2*n {
-		figures = append(figures, ordinationFigure(r.tables["ordination"], n))
+		figures = append(figures, ordinationFigure(r.tables["ordination"], n, ranked))
 	}
 	return figures
 }
 
-func ordinationFigure(t *table.Table, n int) report.Figure {
+// ordinationFigure lists species from the commonest, so that they keep the colours of the map.
+func ordinationFigure(t *table.Table, n int, ranked []string) report.Figure {
 	scores := t.Column("value").Floats
 	// One range for both axes, so that neither exaggerates its differences.
 	low, high := 1.1*slices.Min(scores[:2*n]), 1.1*slices.Max(scores[:2*n])
@@ -194,8 +195,10 @@ func ordinationFigure(t *table.Table, n int) report.Figure {
 	if n > mostColours+2 {
 		chart.Series = []report.Series{{Label: "species", Style: report.Markers, X: scores[:n], Y: scores[n : 2*n]}}
 	}
-	for i := 0; i < n && n <= mostColours+2; i++ {
-		chart.Series = append(chart.Series, report.Series{Label: t.Column("species").Text(i), Style: report.Markers, X: scores[i : i+1], Y: scores[n+i : n+i+1]})
+	for _, name := range ranked {
+		if i := slices.Index(t.Column("species").Texts[:n], name); i >= 0 && n <= mostColours+2 {
+			chart.Series = append(chart.Series, report.Series{Label: name, Style: report.Markers, X: scores[i : i+1], Y: scores[n+i : n+i+1]})
+		}
 	}
 	return report.Figure{Name: "ordination", Title: "Ordination of species", Plot: chart, Caption: "Principal coordinates of the distances. Species that lie close share quadrats."}
 }
