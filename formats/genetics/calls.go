@@ -2,6 +2,7 @@ package genetics
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -121,12 +122,21 @@ func (m Marker) split(cell string, missing sheet.Missing) ([]string, *fault.Erro
 			break
 		}
 	}
-	if len(copies) == 0 || sheet.IsDate(cell) && strings.Count(cell, "-") == 2 {
+	if len(copies) == 0 || turnedIntoDate(cell) {
 		example := map[style]string{separated: "101/103", paired: "101", haploid: "101", packed: "101103", letters: "AG", dosage: "0, 1 or 2"}[m.style]
 		return nil, fault.New("%s is not a genotype like the others at locus %q", sheet.Quote(cell), m.Name).
 			Fix("write it as %s, or list it under `missing`; a spreadsheet may have turned it into a date", example)
 	}
 	return copies, nil
+}
+
+var dayAndMonth = regexp.MustCompile(`(?i)^(\d\d?[- ]` + months + `|` + months + `[- ]\d\d?)$`)
+
+const months = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`
+
+// turnedIntoDate recognises what a spreadsheet makes of 1/2.
+func turnedIntoDate(cell string) bool {
+	return dayAndMonth.MatchString(cell) || strings.Count(cell, "-") == 2 && sheet.IsDate(cell)
 }
 
 // copies cuts a cell up, or gives nil.

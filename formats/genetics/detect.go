@@ -161,7 +161,7 @@ func holdsSlashes(c *sheet.Column, missing sheet.Missing) bool {
 		isCall := strings.ContainsAny(cell, "/|") && !seasonPattern.MatchString(cell) && (len(copies) != 3 || !sheet.IsDate(cell)) &&
 			!slices.ContainsFunc(copies, func(allele string) bool { return !allelePattern.MatchString(allele) && !missing.Has(allele) })
 		found = found || isCall
-		return isCall || cell == "0" || cell == "-9"
+		return isCall || cell == "0" || cell == "-9" || turnedIntoDate(cell)
 	}) && found
 }
 

@@ -93,6 +93,7 @@ func TestCallsInTables(t *testing.T) {
 		{request{missing: []string{"NA"}}, "id,L\na,0/1\nb,0/0\nc,./.\n", "L: 0/1 0/0 ", 0},
 		{request{}, "id,L\na,103 / 101\nb,９８/106\n", "L: 101/103 98/106", 0},
 		{request{}, "id,A,B\na,AG,CC\nb,GG,CT\nc,AA,TT\nd,NN,CC\n", "A: A/G G/G A/A ; B: C/C C/T T/T C/C", 0},
+		{request{}, "id,A,B\na,G/C,M/N\nb,N/N,N/N\nc,G/N,M/M\n", "A: C/G  G/?; B: M/N N/N M/M", 0},
 		{request{choice: Choice{Loci: []string{"s*"}}}, "id,s1,s2,n\na,0,2,1\nb,1,NA,2\n", "s1: A/A A/B; s2: B/B ", 0},
 		{request{choice: Choice{Haploid: []string{"cp"}}}, "id,cp\na,H1\nb,H2\n", "cp: H1 H2", 0},
 		{request{choice: Choice{Loci: []string{"A_1..B_2"}}}, "id,A_1,A_2,B_1,B_2\na,1,2,3,4\n", "A: 1/2; B: 3/4", 0},
@@ -122,6 +123,7 @@ func TestRefusals(t *testing.T) {
 		{"2,2,1,2\n,,,P\nInd,Pop,A,B\na,P,0,1\nb,P,1,1\n", 3, "dominant"},
 		{"id,L\na,101/103\nb,101\nc,101/101\n", 3, "single allele"},
 		{"id,L\na,101/103\nb,2024-01-03\nc,101/101\n", 3, "not a genotype"},
+		{"id,L\na,01-Feb\nb,Mar-14\nc,13/14\n", 2, "not a genotype"},
 		{"id,L_1,L_2\na,1,2\nb,1,1\nc,2,2\nd,1,2\ne,1,1\nf,fail,fail\n", 7, `"fail" is not a number`},
 		{"Title\nA\nB\nPop\na, 0101 0102\nb, 0101\n", 6, "1 genotypes"},
 	} {

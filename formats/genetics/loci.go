@@ -30,6 +30,9 @@ func (s *Sample) Loci(missing []string, notes *text.Notes) ([]Locus, error) {
 		}
 	}
 	queryCodes(loci, missing != nil, notes)
+	for k := range loci {
+		loci[k].blankUnknownBase()
+	}
 	for _, locus := range loci {
 		if err := s.check(locus); err != nil {
 			return nil, err
@@ -75,6 +78,22 @@ func queryCodes(loci []Locus, declared bool, notes *text.Notes) {
 	notes.Warn("allele %s was read as missing; confirm that with `missing: [%s]`", codes, codes)
 	for k := range loci {
 		loci[k].rename(suspects)
+	}
+}
+
+// blankUnknownBase reads N as untyped at a locus whose other alleles are all bases.
+func (l *Locus) blankUnknownBase() {
+	unknown := false
+	for _, call := range l.Calls {
+		for _, allele := range []string{call.A, call.B} {
+			if len(allele) > 1 || !strings.Contains("ACGTN", allele) {
+				return
+			}
+			unknown = unknown || allele == "N"
+		}
+	}
+	if unknown {
+		l.rename(map[string]string{"N": ""})
 	}
 }
 

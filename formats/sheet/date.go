@@ -7,8 +7,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"understory/internal/fault"
 )
 
 var (
@@ -86,77 +84,6 @@ func IsDate(cell string) bool {
 	_, dayFirst := parseDate(cell, "dmy")
 	_, monthFirst := parseDate(cell, "mdy")
 	return dayFirst || monthFirst
-}
-
-// Dates reads a column of dates, in UTC unless they name a zone. A missing one
-// is the zero Time. Without an order, the column must allow only one reading.
-func (f *Frame) Dates(c *Column, missing Missing, order string) ([]time.Time, error) {
-	if order != "" {
-		dates, bad := readDates(c, missing, order)
-		return dates, f.badDate(c, bad)
-	}
-	dayFirst, badDay := readDates(c, missing, "dmy")
-	monthFirst, badMonth := readDates(c, missing, "mdy")
-	switch {
-	case badDay >= 0 && badMonth >= 0:
-		return nil, f.badDate(c, max(badDay, badMonth))
-	case badDay >= 0:
-		return monthFirst, nil
-	case badMonth >= 0:
-		return dayFirst, nil
-	}
-	for row := range dayFirst {
-		if !dayFirst[row].Equal(monthFirst[row]) {
-			return nil, fault.New("%s could have the day or the month first", Quote(c.At(row))).At(f.Place(row, c)).
-				Fix("say which with `dates: dmy` or `dates: mdy`")
-		}
-	}
-	return dayFirst, nil
-}
-
-// readDates also returns the first row that is not a date, or -1.
-func readDates(c *Column, missing Missing, order string) ([]time.Time, int) {
-	dates := make([]time.Time, c.Len())
-	for row := range dates {
-		cell := c.At(row)
-		if row > 0 && cell == c.At(row-1) {
-			dates[row] = dates[row-1]
-			continue
-		}
-		if missing.Has(cell) {
-			continue
-		}
-		date, ok := isoDate(cell)
-		if !ok {
-			date, ok = parseDate(cell, order)
-		}
-		if !ok {
-			return nil, row
-		}
-		dates[row] = date
-	}
-	return dates, -1
-}
-
-// isoDate is a quick path for the commonest spellings.
-func isoDate(cell string) (time.Time, bool) {
-	layout := time.RFC3339
-	switch len(cell) {
-	case len(time.DateOnly):
-		layout = time.DateOnly
-	case len(time.DateTime):
-		layout = "2006-01-02" + cell[10:11] + time.TimeOnly
-	}
-	date, err := time.Parse(layout, cell)
-	return date.UTC(), err == nil
-}
-
-func (f *Frame) badDate(c *Column, row int) error {
-	if row < 0 {
-		return nil
-	}
-	return fault.New("%s is not a date in the order of those before it", Quote(c.At(row))).At(f.Place(row, c)).
-		Fix("write dates as 2024-01-31 or 2024-01-31 14:05:00, or set `dates` to ymd, dmy or mdy")
 }
 
 // FormatDate writes a date in ISO 8601, with its time unless that is midnight.

@@ -84,7 +84,7 @@ func (s *splitter) splitQuoted() *fault.Error {
 		if err != nil {
 			return err
 		}
-		s.cells = append(s.cells, trim(cell))
+		s.cells = append(s.cells, trim(unguard(cell)))
 		if s.rest == "" {
 			return nil
 		}
@@ -95,6 +95,14 @@ func (s *splitter) splitQuoted() *fault.Error {
 		}
 	}
 	return fault.New("the row has more than the limit of %d cells", MaxColumns).Fix("check the delimiter, or keep fewer columns")
+}
+
+// unguard unwraps ="007", with which programs keep a spreadsheet from reading text as a number or a date.
+func unguard(cell string) string {
+	if len(cell) >= len(`=""`) && strings.HasPrefix(cell, `="`) && strings.IndexByte(cell[2:], '"') == len(cell)-3 {
+		return cell[2 : len(cell)-1]
+	}
+	return cell
 }
 
 // cell consumes one cell, up to its delimiter.

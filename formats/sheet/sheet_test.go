@@ -58,6 +58,7 @@ var layouts = map[string]string{
 	"units":          "id,x,y\n,(m),(m)\na,1,2\nb,3,4\n",
 	"dashes":         "id,x,y\n,-,-\na,1,2\nb,3,4\n",
 	"totals":         "id,x,y\na,1,2\nb,3,4\nTotal,4,6\n",
+	"kept as text":   "id,x,y\n=\"a\",1,2\n\"=\"\"b\"\"\",3,4\n",
 	"trailing comma": "id,x,y\na,1,2,\nb,3,4,\n",
 }
 

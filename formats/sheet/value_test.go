@@ -120,6 +120,11 @@ func TestDayAndMonthMustBeClear(t *testing.T) {
 	}
 	_, err := dates("id,day\na,01/01/2024\nb,01/02/2024\n")
 	wantMistake(t, err, 3, "day or the month")
+	_, err = dates("id,day\na,24-03-25\nb,24-04-02\n")
+	wantMistake(t, err, 2, "year first or last")
+	if got, err := dates("id,day\na,25/03/24\nb,02/04/24\n"); got != "2024-03-25" {
+		t.Error(got, err)
+	}
 	_, err = dates("id,day\na,2024-01-01\nb,2023-02-29\n")
 	wantMistake(t, err, 3, "not a date")
 	if _, ok := ParseDate("01/02/2024"); ok {

@@ -106,7 +106,7 @@ func (r *reading) convert(c *sheet.Column) (*table.Column, error) {
 	case role == x || role == y:
 		values, err := r.Coordinates(c, missing, r.notes)
 		return table.Floats(name, values), err
-	case role == timeName && holdsDates(c, missing):
+	case role == timeName && (holdsDates(c, missing) || c.HoldsCompactDates(missing)):
 		return r.days(c, missing)
 	case role == timeName:
 		values, err := r.OnlyNumbers(c, missing, r.notes)

@@ -35,6 +35,7 @@ func describeColumns(t *records, _ string, notes *text.Notes) {
 			if listed++; listed <= mostListed {
 				notes.Say("%s", describeColumn(c))
 			}
+			queryTwins(c, notes)
 		}
 	}
 	if listed > mostListed {

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"context"
 	"errors"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -84,6 +85,8 @@ func TestSettings(t *testing.T) {
 		{"as: events", "x,y,kind\n2,0,b\n1,9,z\n2,0,a\n", "x,y,kind\n1,9,z\n2,0,a\n2,0,b\n"},
 		{"as: events", "Date,Time,m\n2/1/1970,12:00,3\n13/1/1970,06:00:00,4\n", "time,m\n1.5,3\n12.25,4\n"},
 		{"as: events, dates: mdy, columns: {time: when}", "when\n2/1/1970\n", "time\n31\n"},
+		{"as: events", "date\n19700131\n19700201\n", "time\n30\n31\n"},
+		{"as: events", "time\n19700131\n19700132\n", "time\n19700131\n19700132\n"},
 		{"as: table", "id,code,n\na,007,2\na,010,1\n", "id,code,n\na,007,2\na,010,1\n"},
 		{"as: sites, columns: {id: none}", "id,n\na,2\na,1\n", "id_2,n\na,1\na,2\n"},
 		{"as: sites, columns: {id: ID+Off, mother: ID}", "ID,Off\n7,1\n7,0\n", "id,mother,Off\n7_0,7,0\n7_1,7,1\n"},
@@ -130,6 +133,16 @@ func TestCheckSaysWhatWasUnderstood(t *testing.T) {
 		"locus Fine: 2 alleles, 4.8% missing", `duplicate coordinates: 19 repeats, "ub" of "ua"`, `16 repeats, "ue" of "ua"`,
 		"suspected null alleles, with their estimated frequencies: Null (1.00)\n", `1 locus: "Same"`, `typed at no locus, 1 individual: "t0"`)
 	wantPhrases(t, notes(p, pipeline.Warning), "`missing: -999`")
+}
+
+func TestLabelsThatNearlyMatchAreQuestioned(t *testing.T) {
+	for _, twin := range []string{"Red oak", "red oak.", "red\u00a0oak", "red  oak", "ｒｅｄ oak"} {
+		p := project(t, "as: events, file: f", files{"f": "x,y,species\n0,0,red oak\n1,200,pine\n2,2," + twin + "\n"}).Run()
+		wantPhrases(t, notes(p, pipeline.Warning), `"red oak"`, strconv.Quote(twin), "count as different")
+	}
+	if p := project(t, "as: table, file: f", files{"f": "code\nA\na\n1.5x\n15x\n"}).Run(); notes(p, pipeline.Warning) != "" {
+		t.Error(notes(p, pipeline.Warning))
+	}
 }
 
 // probe is a kind that needs a complete column n at points.

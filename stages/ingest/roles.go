@@ -112,7 +112,7 @@ func (r *reading) findTime() error {
 		return err
 	}
 	for _, heading := range dateNames {
-		if c, _ := r.column(heading); c != nil && sheet.IsDate(c.At(0)) {
+		if c, _ := r.column(heading); c != nil && (sheet.IsDate(c.At(0)) || c.HoldsCompactDates(sheet.Missing{})) {
 			return r.adopt(timeName, heading)
 		}
 	}
