@@ -2,6 +2,7 @@ package regeneration
 
 import (
 	"math"
+	"slices"
 
 	"understory/internal/random"
 	"understory/internal/special"
@@ -58,6 +59,9 @@ func (r readings) values() (values []float64) {
 func per(unit, power string) string {
 	if unit == "" {
 		return ""
+	}
+	if slices.Contains([]string{"degrees", "metres", "meters", "days", "months", "years"}, unit) {
+		unit = unit[:len(unit)-1]
 	}
 	return "per " + unit + power
 }

@@ -13,11 +13,11 @@ import (
 )
 
 func (p published) figures() (figures []report.Figure) {
-	if p.k > 1 {
-		figures = append(figures, p.bars("membership", "Membership", p.tables["membership"].Column("probability").Floats))
-	}
 	if p.k > 1 && p.tables["map"] != nil {
 		figures = append(figures, p.clusterMap(), p.certaintyMap())
+	}
+	if p.k > 1 {
+		figures = append(figures, p.bars("membership", "Membership", p.tables["membership"].Column("probability").Floats))
 	}
 	if p.tables["choice"] != nil && p.tables["choice"].Rows() > 1 {
 		figures = append(figures, p.choice())
@@ -67,7 +67,7 @@ func (p published) baseMap(values []float64) report.Map {
 	return report.Map{
 		Unit:   cells.Column("x").Unit,
 		Cells:  report.Cells{X: cells.Column("x").Floats, Y: cells.Column("y").Floats, Values: values},
-		Points: []report.Points{{Label: "individuals", X: individuals.Column("x").Floats, Y: individuals.Column("y").Floats, Mark: report.Dot}},
+		Points: []report.Points{{Label: "individual", X: individuals.Column("x").Floats, Y: individuals.Column("y").Floats, Mark: report.Dot}},
 	}
 }
 

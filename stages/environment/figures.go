@@ -27,7 +27,7 @@ func (p published) maps(name string) []report.Figure {
 	}
 	return []report.Figure{
 		{
-			Name: "map-" + name, Title: "Predicted " + name, Caption: "The posterior mean. It is smoother than the truth, above all far from the sites.",
+			Name: "map-" + name, Title: "Predicted " + name, Caption: "The posterior mean. It is smoother than the truth, especially far from the sites.",
 			Plot: p.drawMap(name, rows, floatsOf(rows, "mean"), report.Scale{Label: name + unit}),
 		},
 		{
@@ -45,7 +45,7 @@ func (p published) classMaps(name string, rows *table.Table) []report.Figure {
 		level := slices.Index(levels, class)
 		classes[i], doubts[i] = float64(level), 1-floatsOf(rows, "mean")[level*n+i]
 	}
-	scale, caption := report.Scale{Kind: report.Ordered, Label: name, Classes: levels}, "The median class."
+	scale, caption := report.Scale{Kind: report.Ordered, Label: name, Classes: levels}, "The median class. Where little is known, that is a middle class, even if it is not the likeliest."
 	if p.Variables[name].Family == string(model.Nominal) {
 		scale.Kind, caption = report.Classes, "The likeliest class."
 	}
@@ -133,11 +133,14 @@ func (p published) heldOut() (figures []report.Figure) {
 		if math.IsNaN(p.score(name, "rmse")) {
 			continue
 		}
-		rows := p.rows(predictionsTable, "variable", name)
+		rows, label := p.rows(predictionsTable, "variable", name), p.modelled(name)
+		if mean, _ := p.parameters.Find("mean[" + name + "]"); mean.Unit != "" && label == name {
+			label += " (" + mean.Unit + ")"
+		}
 		figures = append(figures, report.Figure{
 			Name: "held-out-" + name, Title: "Held-out " + name, Caption: "Predictions with their 80% intervals, four fifths of which should cross the diagonal.",
 			Plot: report.Chart{
-				X: report.Axis{Label: "observed " + p.modelled(name)}, Y: report.Axis{Label: "predicted " + p.modelled(name)},
+				X: report.Axis{Label: "observed " + label}, Y: report.Axis{Label: "predicted " + label},
 				Series: []report.Series{{Style: report.Markers, X: floatsOf(rows, "observed"), Y: floatsOf(rows, "mean"), Low: floatsOf(rows, "q10"), High: floatsOf(rows, "q90")}},
 				Rules:  []report.Rule{{Direction: report.Diagonal}},
 			},

@@ -62,7 +62,7 @@ func estimate(p stage.Parameter) string { return report.Estimate(p.Q50, p.Q025, 
 
 func (p published) finding(name string) report.Finding {
 	scale, _ := p.parameters.Find("range[" + name + "]")
-	f := report.Finding{Text: "the patches of " + name + " have a range of " + estimate(scale), Parameters: []string{scale.Name}}
+	f := report.Finding{Text: "places are alike in " + name + " over a range of " + estimate(scale), Parameters: []string{scale.Name}}
 	if accuracy := p.score(name, "accuracy"); !math.IsNaN(accuracy) {
 		f.Text += "; its class was predicted rightly at " + report.Percent(accuracy) + " of held-out sites"
 	} else if rmse := p.score(name, "rmse"); !math.IsNaN(rmse) {
@@ -97,7 +97,7 @@ func (p published) jointFindings() (findings []report.Finding) {
 			at, _ := slices.BinarySearch(strengths, -math.Abs(c.Q50))
 			strengths = slices.Insert(strengths, at, -math.Abs(c.Q50))
 			pairs = slices.Insert(pairs, at, report.Finding{
-				Text: fmt.Sprintf("the patterns of %s and %s %s: correlation %s", first, second, verb, estimate(c)), Parameters: []string{c.Name},
+				Text: fmt.Sprintf("the patterns of %s and %s %s: correlation %s", p.directed(first), p.directed(second), verb, estimate(c)), Parameters: []string{c.Name},
 			})
 		}
 	}
@@ -111,6 +111,15 @@ func (p published) jointFindings() (findings []report.Finding) {
 		})
 	}
 	return findings
+}
+
+// directed names a variable, with the way in which it rises if it is ordered.
+func (p published) directed(name string) string {
+	if !p.Variables[name].classes() {
+		return name
+	}
+	levels := p.rows(mapTable, "variable", name).Column("level").Texts
+	return name + " (from " + levels[0] + " to " + levels[len(levels)-1] + ")"
 }
 
 func (p published) scoreTables() []report.Table {

@@ -25,7 +25,7 @@ func (p published) kernelChart() []report.Figure {
 		return nil
 	}
 	return []report.Figure{{
-		Name: "kernels", Title: "Dispersal kernels", Caption: "The share that stays within each distance of the parent, with its 95% band.",
+		Name: "kernels", Title: "Dispersal kernels", Caption: "The share of seed or pollen that stays within each distance of its parent, with its 95% band.",
 		Plot: report.Chart{
 			X: report.Axis{Label: labelled("distance", p.lengthUnit())}, Y: report.Axis{Label: "share within that distance", Max: 1}, Series: series,
 		},
@@ -35,7 +35,7 @@ func (p published) kernelChart() []report.Figure {
 func (p published) survivalCharts() []report.Figure {
 	what := strings.TrimPrefix(p.response(), "the odds of ")
 	return each(groups(p.tables["survival"], "variable"), func(g group) report.Figure {
-		series, base := band("", g, "value", "survival"), "its mean"
+		series, base := band("", g, "value", "survival"), "the mean of "+g.name
 		chart := report.Chart{X: report.Axis{Label: labelled(g.name, g.Column("unit").Texts[0])}}
 		if levels := g.Column("level").Texts; levels[0] != "" {
 			chart.X, series.Style, base = report.Axis{Label: g.name, Categories: levels}, report.Markers, "the first level"
@@ -61,7 +61,7 @@ func (p published) plot() report.Map {
 		rings := each(w.Rings(), func(ring geom.Ring) []report.Point {
 			return each(ring, func(at geom.Point) report.Point { return report.Point(at) })
 		})
-		m.Outlines = append(m.Outlines, report.Outline{Label: []string{"adults mapped", "census"}[i], Rings: rings, Dashed: i == 1})
+		m.Outlines = append(m.Outlines, report.Outline{Label: []string{"adults' window", "juveniles' window"}[i], Rings: rings, Dashed: i == 1})
 	}
 	return m
 }
@@ -75,6 +75,20 @@ func marks(t *table.Table, label string, mark report.Mark) []report.Points {
 
 func placeOf(t *table.Table, row int) report.Point {
 	return report.Point{X: t.Column("x").Floats[row], Y: t.Column("y").Floats[row]}
+}
+
+// parentageCertainty shows how sure the likeliest mother is, if there are mothers to find.
+func (p published) parentageCertainty() []report.Figure {
+	if _, dispersed := p.parameters.Find("seed_immigration"); !dispersed || p.metric("loci") == 0 {
+		return nil
+	}
+	return []report.Figure{{
+		Name: "mothers", Title: "How sure the mothers are",
+		Caption: "The probability of each juvenile's likeliest mother, mapped or not. Values near a half often mean that both parents are known, but not which is the mother.",
+		Plot: report.Histogram{
+			X: report.Axis{Label: "probability of the likeliest mother", Max: 1}, YLabel: "juveniles", Values: p.tables["juveniles"].Column("probability").Floats, Bins: 20,
+		},
+	}}
 }
 
 func (p published) parentageMap() []report.Figure {
@@ -124,10 +138,10 @@ func (p published) maps() (figures []report.Figure) {
 		figures = append(figures, report.Figure{Name: name, Title: title, Caption: caption, Plot: p.cells("map", t, values, scale, points)})
 	}
 	if c := t.Column("intensity"); c != nil {
-		add("density", "Expected density", "The fitted density of juveniles, beyond the census too.",
+		add("density", "Expected density", "The fitted density of juveniles: seed rain times survival. It is predicted beyond their window too.",
 			c.Floats, report.Scale{Label: labelled("juveniles", c.Unit), Log: true}, juveniles)
-		add("density-sd", "Uncertainty of the density", "Its standard deviation, as a share of its mean.",
-			floats.DivTo(make([]float64, t.Rows()), t.Column("intensity_sd").Floats, c.Floats), report.Scale{Kind: report.Uncertainty, Label: "sd / mean"}, nil)
+		add("density-sd", "Uncertainty of the density", "The standard deviation of the expected density, as a share of its mean.",
+			floats.DivTo(make([]float64, t.Rows()), t.Column("intensity_sd").Floats, c.Floats), report.Scale{Kind: report.Uncertainty, Label: "sd / mean"}, juveniles)
 	}
 	if c := t.Column("seed_rain"); c != nil {
 		add("seed-rain", "Seed rain", "Where seed falls before any of it dies, relative to the mean over the map.",
@@ -135,7 +149,7 @@ func (p published) maps() (figures []report.Figure) {
 	}
 	if c := t.Column("residual"); c != nil {
 		add("residual", "Residual field", "What seed rain and the covariates leave unexplained, on the scale of survival's predictor.",
-			c.Floats, report.Scale{Kind: report.Diverging, Label: "residual"}, nil)
+			c.Floats, report.Scale{Kind: report.Diverging, Label: "residual"}, juveniles)
 	}
 	if c := t.Column("heterozygosity"); c != nil {
 		add("diversity", "Genetic diversity of the juveniles", "Expected heterozygosity. It dips where one mother supplies most of the seed.",
@@ -145,17 +159,25 @@ func (p published) maps() (figures []report.Figure) {
 }
 
 // environmentMaps shows a variable of classes by the probability of its last level.
-func (p published) environmentMaps() []report.Figure {
-	return each(groups(p.tables["environment_map"], "variable"), func(g group) report.Figure {
+func (p published) environmentMaps() (figures []report.Figure) {
+	juveniles, units := marks(p.tables["juveniles"], "juvenile", report.Dot), map[string]string{}
+	for _, g := range groups(p.tables["survival"], "variable") {
+		units[g.name] = g.Column("unit").Texts[0]
+	}
+	for _, g := range groups(p.tables["environment_map"], "variable") {
 		levels := groups(g.Table, "level")
-		last, label := levels[len(levels)-1], g.name
+		last, label := levels[len(levels)-1], labelled(g.name, units[g.name])
 		if last.name != "" {
 			label = "chance that " + g.name + " is " + last.name
 		}
-		return report.Figure{
+		figures = append(figures, report.Figure{
 			Name: "updated-" + g.name, Title: "Map of " + g.name + ", updated by the juveniles",
 			Caption: "The posterior mean given both the samples and where juveniles survived.",
-			Plot:    p.cells("environment_map", last.Table, last.floats("mean"), report.Scale{Label: label}, nil),
-		}
-	})
+			Plot:    p.cells("environment_map", last.Table, last.floats("mean"), report.Scale{Label: label}, juveniles),
+		}, report.Figure{
+			Name: "updated-sd-" + g.name, Title: "Uncertainty of the updated " + g.name, Caption: "The posterior standard deviation.",
+			Plot: p.cells("environment_map", last.Table, last.floats("sd"), report.Scale{Kind: report.Uncertainty, Label: "sd of " + label}, juveniles),
+		})
+	}
+	return figures
 }

@@ -1,6 +1,7 @@
 package regeneration
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -24,7 +25,7 @@ func percentage(p stage.Parameter) string {
 	if !(p.Q025 < p.Q975) {
 		return value + "%"
 	}
-	return value + "% (95% interval " + low + " to " + high + ")"
+	return value + "% (95% interval " + low + " to " + high + "%)"
 }
 
 // factor words exp of a coefficient.
@@ -38,7 +39,7 @@ func factor(p stage.Parameter) string {
 
 // slope words the coefficient of a continuous covariate.
 func slope(p stage.Parameter, covariate, what string) report.Finding {
-	text := fmt.Sprintf("each further unit of %s multiplies %s by %s", labelled(covariate, strings.TrimPrefix(p.Unit, "per ")), what, factor(p))
+	text := fmt.Sprintf("each further %s of %s multiplies %s by %s", cmp.Or(strings.TrimPrefix(p.Unit, "per "), "unit"), covariate, what, factor(p))
 	return report.Finding{Text: text, Parameters: []string{p.Name}}
 }
 
@@ -129,7 +130,7 @@ func (p published) fecundity() (findings []report.Finding) {
 func (p published) pedigree() (findings []report.Finding) {
 	for _, share := range [][2]string{
 		{"seed_immigration", "%s of the juveniles have a mother that was not mapped"},
-		{"pollen_immigration", "%s of those with a mapped mother have a father that was not mapped"},
+		{"pollen_immigration", "%s of the juveniles with a mapped mother have a father that was not mapped"},
 	} {
 		if rate, ok := p.parameters.Find(share[0]); ok {
 			if _, dispersed := p.parameters.Find("seed_immigration"); !dispersed {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/stages/stage"
@@ -27,8 +29,8 @@ func (s *Settings) Report(tables map[string]*table.Table) (report.Section, error
 	section := report.Section{
 		Title:    p.title(),
 		Findings: slices.Concat(p.distances(), p.habitat(), p.fecundity(), p.pedigree(), p.rates(), p.counts()),
-		Figures:  slices.Concat(p.kernelChart(), p.survivalCharts(), p.parentageMap(), p.maps(), p.environmentMaps()),
-		Tables:   slices.Concat(p.uncertaintyTable(), p.predictionsTable(), p.comparisonTable(), p.clumpingTable()),
+		Figures:  slices.Concat(p.kernelChart(), p.survivalCharts(), p.parentageMap(), p.parentageCertainty(), p.maps(), p.environmentMaps()),
+		Tables:   slices.Concat(p.parentsTable(), p.uncertaintyTable(), p.predictionsTable(), p.comparisonTable(), p.clumpingTable()),
 	}
 	section.Methods, section.References = p.methods()
 	return section, nil
@@ -87,11 +89,31 @@ func (p published) tabulate(name string, t report.Table, cells func(text func(st
 	return []report.Table{t}
 }
 
+func (p published) parentsTable() []report.Table {
+	const most = 8
+	adults := p.tables["adults"]
+	if adults == nil || p.metric("loci") == 0 {
+		return nil
+	}
+	mothered, fathered := adults.Column("mothered").Floats, adults.Column("fathered").Floats
+	totals, order := floats.AddTo(make([]float64, adults.Rows()), mothered, fathered), make([]int, adults.Rows())
+	floats.Scale(-1, totals)
+	floats.ArgsortStable(totals, order)
+	t := report.Table{
+		Title: "The adults with the most offspring", Columns: []string{"adult", "as mother", "as father"},
+		Caption: "Expected numbers among these juveniles: each counts by the probability that the adult is its parent.",
+	}
+	for _, row := range order[:min(most, len(order))] {
+		t.Rows = append(t.Rows, []string{adults.Column("id").Texts[row], fmt.Sprintf("%.1f", mothered[row]), fmt.Sprintf("%.1f", fathered[row])})
+	}
+	return []report.Table{t}
+}
+
 func (p published) uncertaintyTable() []report.Table {
 	return p.tabulate("uncertainty", report.Table{
 		Title:   "What the unknown environment adds to each interval",
 		Caption: "The last column is the share of the variance that a perfect map would remove. Shares under 20% are within the noise of the chains.",
-		Columns: []string{"parameter", "sd", "sd on a fixed map", "times wider", "due to the environment"},
+		Columns: []string{"parameter", "SD", "SD on a fixed map", "times wider", "due to the environment"},
 	}, func(text func(string) string, number func(string) float64) []string {
 		if !headline.MatchString(text("parameter")) || !(number("widening") > 0) {
 			return nil
