@@ -67,6 +67,7 @@ func (c *cells) setEffortArea(given float64, effortUnit string, out *stage.Outpu
 		return fault.New("effort_area is given, but there are no areas to total over").Setting("effort_area").
 			Fix("give `strata` or `points` with a column area, or the tows' coordinates")
 	case !c.Measured:
+		out.Info("the places have no areas, so totals gives only mean catch per unit effort")
 	case given > 0 && known && math.Abs(given/implied-1) > 1e-6:
 		out.Warn("effort_area", "effort_area is %g, though an effort of 1 %s is %g %s. Totals use %g: check that this is meant.", given, effortUnit, implied, c.AreaUnit, given)
 		fallthrough

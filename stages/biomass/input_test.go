@@ -3,10 +3,13 @@ package biomass_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
+	"understory/formats/table"
 	"understory/internal/fault"
+	"understory/internal/random"
 	"understory/internal/testkit"
 	"understory/stages/stage"
 	"understory/workflows/workflowtest"
@@ -112,5 +115,33 @@ func TestClassWithoutACatchHasNoMaximum(t *testing.T) {
 	p := typed(t, tows(), "method: ml, covariates: [stratum], grid: {cell: 4000}").Run()
 	if !warned(p, "biomass", "no_maximum") || !p.Table("biomass", "totals").Column("q975").Missing(0) {
 		t.Errorf("intervals are given, with warnings %v", p.Table("biomass", "warnings").Column("code").Texts)
+	}
+}
+
+func TestStratifiedTotalNeedsNoCoordinates(t *testing.T) {
+	// Equal efforts, and 200 tows a stratum, whose mean catches are 1.5, 3, 4.5 and 6 kg/ha.
+	text := "stratum,catch,swept\n"
+	for i := range 800 {
+		text += fmt.Sprintf("%c,%d,1\n", "ABCD"[i%4], (1+i%4)*(i/4%4))
+	}
+	p := typed(t, text, "strata: areas, neighbours: borders").Run()
+	totals := p.Table("biomass", "totals")
+	for i, stratum := range []string{"A", "B", "C", "D"} {
+		want := 1.5 * float64(i+1) * 1000 * float64(i+1)
+		testkit.Near(t, stratum, rowsWith(totals, "stratum", stratum).Column("q50").Number(0), want, 0.04*want)
+	}
+	if unit := totals.Column("q50").Unit; unit != "kg" || p.Table("biomass", "map").Rows() != 5 {
+		t.Errorf("totals are in %q, and the map has %d rows", unit, p.Table("biomass", "map").Rows())
+	}
+}
+
+func TestPolygonsPlaceTheTowsInAnyOrder(t *testing.T) {
+	named, placed := simulated(t, false, "tows=60", "rows=2", "cols=3"), simulated(t, false, "tows=60", "rows=2", "cols=3")
+	shuffled := placed.Tables["tows"].Take(random.New(1).Perm(60))
+	shuffled.Columns = slices.DeleteFunc(shuffled.Columns, func(c *table.Column) bool { return c.Name == "stratum" })
+	placed.Tables["tows"] = shuffled
+	want, got := workflowtest.New(t, named).Run(briefly()...).Table("biomass", "totals"), workflowtest.New(t, placed).Run(briefly()...).Table("biomass", "totals")
+	if !slices.Equal(got.Column("density_mean").Floats, want.Column("density_mean").Floats) {
+		t.Errorf("totals are %v, and with named strata %v", got.Column("density_mean").Floats, want.Column("density_mean").Floats)
 	}
 }
