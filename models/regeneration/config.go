@@ -8,7 +8,6 @@ import (
 	"understory/internal/field"
 	"understory/internal/genotype"
 	"understory/internal/geom"
-	"understory/models/regeneration/internal/kernel"
 )
 
 // Config chooses a model and how to fit it. The zero value is a Bayesian fit of
@@ -22,7 +21,7 @@ type Config struct {
 
 	Seeds, Pollen Kernel
 	RandomFathers bool // no pollen kernel: each father is a draw from the population
-	// Selfing is by the kernel unless set, or free if that kernel has no value at zero.
+	// Selfing is free unless set: tying it to the kernel lets the mating system bend the pollen distance.
 	Selfing     Selfing
 	Immigration Immigration
 	// OutsideDensity is that of the adults inside if it is nil.
@@ -33,7 +32,8 @@ type Config struct {
 
 	// MotherEffects and FatherEffects give each adult a log-normal factor of its own.
 	MotherEffects, FatherEffects bool
-	// FecundityScale, if positive, fixes the number of seeds of an adult whose traits are all zero.
+	// FecundityScale, if positive, fixes the number of seeds of an adult whose traits
+	// are all zero. Unmapped adults then shed what one of average traits does, as in the thesis.
 	FecundityScale float64
 
 	Error, Null                Rate
@@ -116,8 +116,6 @@ func (c Config) withDefaults(d Data) Config {
 	case c.Selfing != "":
 	case d.Sex != nil && !slices.Contains(d.Sex, Hermaphrodite), c.RandomFathers:
 		c.Selfing = SelfingNone
-	case kernel.Family(c.Pollen).FiniteAtZero():
-		c.Selfing = SelfingKernel
 	default:
 		c.Selfing = SelfingFree
 	}

@@ -154,7 +154,7 @@ func (g *ground) readRaster(c *survival.Covariate, r Raster, cells []int32) erro
 	return nil
 }
 
-// readLatent standardises by one drawn map, which varies as much as the true one.
+// readLatent standardises by one drawn map, which varies as much as the true one, and by the noise of a measurement.
 func (g *ground) readLatent(c *survival.Covariate, env *field.Imputation) error {
 	v, ok := env.Find(c.Name)
 	if !ok {
@@ -169,6 +169,10 @@ func (g *ground) readLatent(c *survival.Covariate, env *field.Imputation) error 
 		values[i], _ = v.Value(eta)
 	}
 	standardise(c, values)
+	// Where the sites cannot tell field from noise, a drawn map may be nearly flat. The prior must not widen with it.
+	if v.Family == field.Gaussian && env.Covariance.Noise != nil {
+		c.Scale *= math.Sqrt(1 + env.Covariance.Noise[v.First*(env.Covariance.Fields()+1)]/env.Covariance.Variance(v.First))
+	}
 	return nil
 }
 

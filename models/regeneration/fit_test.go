@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"understory/internal/genotype"
 	"understory/internal/geom"
 	"understory/internal/testkit"
@@ -27,7 +29,7 @@ func (v variant) run(t *testing.T) (Stand, Result) {
 	d := dataOf(design, stand)
 	d.Rasters[0].Name = "slope"
 	c := Config{
-		MaximumLikelihood: true, Seeds: design.Seeds.Kernel, Pollen: design.Pollen.Kernel, Selfing: design.Selfing,
+		MaximumLikelihood: true, Seeds: design.Seeds.Kernel, Pollen: design.Pollen.Kernel,
 		Error: Rate{Value: design.Error}, Chains: 1, Warmup: 60, Draws: 20,
 	}
 	if v.fit != nil {
@@ -64,11 +66,9 @@ func TestEveryExtensionRecoversItsTruth(t *testing.T) {
 	testkit.Slow(t)
 	for name, v := range map[string]variant{
 		"power and 2Dt": kernels(ExponentialPower, TwoDT, 1.3), "Weibull and log-normal": kernels(Weibull, LogNormal, 0.9),
-		"free selfing": {design: func(d *Design) { d.Selfing, d.SelfingRate = SelfingFree, 0.3 }},
-		"dioecy":       {design: func(d *Design) { d.Dioecious = true }},
-		"unsampled parents": {
-			func(d *Design) { d.Unsampled = 0.3 }, func(c *Config, _ *Data, _ Stand) { c.Unsampled.Estimate = true },
-		},
+		"self-incompatibility": {design: func(d *Design) { d.Selfing, d.Pollen.MeanDistance = SelfingNone, 50 }},
+		"free selfing":         {design: func(d *Design) { d.Selfing, d.SelfingRate = SelfingFree, 0.3 }},
+		"dioecy":               {design: func(d *Design) { d.Dioecious = true }},
 		"both fecundities": {
 			func(d *Design) { d.FecundityDBH, d.MaleDBH, d.FecunditySD, d.MaleSD = 0.03, 0.04, 0.7, 0.9 },
 			func(c *Config, d *Data, s Stand) {
@@ -91,7 +91,9 @@ func TestEveryExtensionRecoversItsTruth(t *testing.T) {
 			},
 			func(c *Config, _ *Data, _ Stand) { c.Survival = []string{"slope"} },
 		},
-		"a disc without genotypes": {design: func(d *Design) { d.JuvenileWindow, d.Loci, d.Seeds.MeanDistance = geom.Disc(geom.Point{X: 170, Y: 170}, 140), 0, 15 }},
+		"a disc without genotypes": {design: func(d *Design) {
+			d.JuvenileWindow, d.Loci, d.Seeds.MeanDistance = geom.Disc(geom.Point{X: 170, Y: 170}, 140), 0, 15
+		}},
 		"half of them untyped": {fit: func(_ *Config, d *Data, _ Stand) {
 			for _, locus := range d.Juveniles.Genotypes.Loci {
 				copy(locus.Calls, slices.Repeat([]genotype.Pair{genotype.Untyped}, len(locus.Calls)/2))
@@ -110,6 +112,58 @@ func TestEveryExtensionRecoversItsTruth(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) { v.run(t) })
+	}
+}
+
+// The mapped mate of a missed mother must not pass for a distant mother.
+func TestMissedMothersDoNotLengthenDispersal(t *testing.T) {
+	stand, r := variant{func(d *Design) { d.Unsampled = 0.25 }, func(c *Config, _ *Data, _ Stand) { c.Unsampled.Estimate = true }}.run(t)
+	seed, _ := r.Find("seed_mean_distance")
+	immigration, _ := r.Find("seed_immigration")
+	strays := len(slices.DeleteFunc(slices.Clone(stand.Mother), func(mother int) bool { return mother >= 0 }))
+	testkit.Near(t, "seed distance", seed.Mean, 30, 3)
+	testkit.Near(t, "unmapped mothers", immigration.Mean, float64(strays)/float64(len(stand.Mother)), 0.04)
+	totals := make([]float64, len(stand.Mother))
+	for _, p := range r.Parentage {
+		totals[p.Juvenile] += p.Probability
+	}
+	testkit.Near(t, "the least total of a juvenile's parentage", slices.Min(totals), 1, 1e-3)
+}
+
+func TestAMaximumAtNoSelfingIsZero(t *testing.T) {
+	_, d := smallStand(func(d *Design) { d.Selfing, d.Loci = SelfingNone, 15 })
+	c := Config{MaximumLikelihood: true, Error: Rate{Value: 0.01}, Draws: 5, Cell: 20}
+	free := must(Fit(t.Context(), c, d, nil))
+	c.Selfing = SelfingNone
+	testkit.Near(t, "log-likelihood", free.LogLikelihood, must(Fit(t.Context(), c, d, nil)).LogLikelihood, 0.01)
+	if rate, ok := free.Find("selfing_rate"); !ok || rate.Mean != 0 || warned(free, "no_maximum") {
+		t.Errorf("got %+v, and %v", rate, free.Warnings)
+	}
+}
+
+func TestUnmappedAdultsHaveTheMeanOutput(t *testing.T) {
+	stand, d := smallStand(nil)
+	d.Fecundity = []Trait{{"dbh", stand.DBH}}
+	m := must(newModel(Config{Cell: 40}, d, nil))
+	x, f := m.space.Centre(), &m.parents.Female
+	x[f.Slopes[0]] = 1
+	m.shed(x)
+	if testkit.Near(t, "output", f.Typical, stat.Mean(f.Weights, nil), 1e-12); f.Typical < 1.3 {
+		t.Errorf("%g is no more than the output at the mean diameter", f.Typical)
+	}
+}
+
+// An aware map would make the clumps itself, through a large effect of the slope.
+func TestClumpsAreNotPutDownToASampledCovariate(t *testing.T) {
+	testkit.Slow(t)
+	design := Lifelike()
+	design.Soil = []SoilVariable{design.Soil[0], {Name: "gaps", Variance: 0.64, Range: 25, Effect: 1, Hidden: true}}
+	design.Soil[0].Effect, design.Loci, design.Sites, design.FecundityDBH, design.Cell = 0, 0, 40, 0, 10
+	stand := simulated(t, design)
+	c := Config{Survival: []string{"slope"}, Residual: true, Draws: 150}
+	r := must(Fit(t.Context(), c, dataOf(design, stand), everyFamily(stand)[:1]))
+	if effect, _ := r.Find("survival[slope]"); !(effect.Q025 < 0 && 0 < effect.Q975) {
+		t.Errorf("an irrelevant slope has an effect from %g to %g", effect.Q025, effect.Q975)
 	}
 }
 

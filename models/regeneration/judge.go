@@ -18,7 +18,7 @@ const unidentified = 0.6
 // judge returns the caveats of a fit, but for the usual diagnostics of its chains.
 func (m *model) judge(r Result, pilot Pilot, parts []Part) (warnings []Warning) {
 	for _, check := range []func(Result, Pilot, []Part) []Warning{
-		m.judgeImputation, m.judgeChains, m.judgeIdentification, m.judgeReach, m.judgeClumping, m.judgeCells,
+		m.judgeImputation, m.judgeConfounding, m.judgeChains, m.judgeIdentification, m.judgeReach, m.judgeClumping, m.judgeCells,
 	} {
 		warnings = append(warnings, check(r, pilot, parts)...)
 	}
@@ -39,6 +39,16 @@ func (m *model) judgeImputation(r Result, _ Pilot, _ []Part) []Warning {
 			"Raise count in the propagate stage to 20.", r.Schedule.Imputations)}
 	}
 	return nil
+}
+
+// judgeConfounding cannot wait for signs of clumping, since an aware map hides them.
+func (m *model) judgeConfounding(Result, Pilot, []Part) []Warning {
+	if !m.hasLatent() || m.Imputation != Aware || m.Residual {
+		return nil
+	}
+	return []Warning{warn("no_residual_field", "Without a residual field, the sampled environment is bent to explain every clump of juveniles, "+
+		"so even an irrelevant variable can get a large and sure effect. Unless you know that nothing else makes them clump, "+
+		"set residual_field: true (with method: bayes).")}
 }
 
 func (m *model) judgeChains(r Result, _ Pilot, parts []Part) (warnings []Warning) {

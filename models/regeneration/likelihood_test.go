@@ -85,10 +85,13 @@ func TestTinyStandMatchesEnumeration(t *testing.T) {
 	}
 	got := map[string]float64{}
 	for _, errorRate := range []string{"0", "0.02"} {
-		c := Config{Conditional: true, Seeds: Gaussian, Pollen: Gaussian, OutsideDensity: new(0.0004), Error: Rate{Value: number(errorRate)}}
+		c := Config{
+			Conditional: true, Seeds: Gaussian, Pollen: Gaussian, Selfing: SelfingKernel, FecundityScale: 1,
+			OutsideDensity: new(0.0004), Error: Rate{Value: number(errorRate)},
+		}
 		_, s := evaluate(c)
 		got[errorRate+"conditional_log_likelihood"] = s.logLikelihood
-		c.Conditional, c.Survival, c.Link, c.FecundityScale, c.Cell = false, []string{"slope"}, LogisticLink, 1, 1
+		c.Conditional, c.Survival, c.Link, c.Cell = false, []string{"slope"}, LogisticLink, 1
 		m, s := evaluate(c)
 		got[errorRate+"log_likelihood"], got[errorRate+"expected_count"] = s.logLikelihood, math.Exp(s.logScale)*s.survivors
 		for i, term := range m.pointwise(s) {
@@ -142,7 +145,9 @@ func TestEveryGradientMatchesFiniteDifferences(t *testing.T) {
 	base.Juveniles.Genotypes = untyped
 	estimated, env := Rate{Estimate: true}, everyFamily(stand)
 	for name, change := range map[string]func(*Config, *Data){
-		"fixed weights": func(c *Config, _ *Data) { c.Seeds, c.Pollen, c.EstimateOutside = ExponentialPower, TwoDT, true },
+		"fixed weights": func(c *Config, _ *Data) {
+			c.Seeds, c.Pollen, c.EstimateOutside, c.Selfing = ExponentialPower, TwoDT, true, SelfingKernel
+		},
 		"conditional": func(c *Config, _ *Data) {
 			c.Conditional, c.Seeds, c.Pollen, c.Unsampled = true, Weibull, LogNormal, estimated
 		},
@@ -157,7 +162,7 @@ func TestEveryGradientMatchesFiniteDifferences(t *testing.T) {
 			c.Immigration, c.RandomFathers, c.Selfing = ImmigrationUniform, true, SelfingFree
 		},
 		"closed": func(c *Config, d *Data) {
-			c.Immigration, d.MaleFecundity, d.Diameters = ImmigrationNone, dbh, stand.DBH
+			c.Immigration, c.Selfing, d.MaleFecundity, d.Diameters = ImmigrationNone, SelfingKernel, dbh, stand.DBH
 		},
 		"no adults": func(c *Config, d *Data) {
 			c.Survival, c.Residual, d.Adults = []string{"true slope^2", "class"}, true, Plants{}

@@ -28,7 +28,9 @@ func (s *sampler) maximise(ctx context.Context, r *recorder, part *Part) error {
 	}
 	b := s.jointBlock()
 	b.withPrior = nil
-	mode, err := mcmc.FindMode(ctx, s.target(b, s.X), s.pilot.Mode.X)
+	b.scatter(s.X, s.pilot.Mode.X)
+	b = s.pinned(b)
+	mode, err := mcmc.FindMode(ctx, s.target(b, s.X), b.gather(s.X))
 	if err != nil {
 		return err
 	}
@@ -54,6 +56,28 @@ func (s *sampler) maximise(ctx context.Context, r *recorder, part *Part) error {
 	}
 	r.keepParents(&part.Record)
 	return nil
+}
+
+// vanishing is the logit that stands for a share of zero.
+const vanishing = -25
+
+// pinned holds at zero each share whose likelihood falls from there, since it has no maximum on the logit scale.
+func (s *sampler) pinned(b block) block {
+	if s.parents == nil {
+		return b
+	}
+	for _, i := range s.space.Free(s.parents.SelfingAt, s.parents.UnsampledAt) {
+		x, grad, free := slices.Clone(s.X), make([]float64, len(s.X)), b.logDensity
+		if x[i] = vanishing; !finite(free(x, grad)) || grad[i] >= 0 {
+			continue
+		}
+		s.X[i], b.logDensity = vanishing, func(x, grad []float64) float64 {
+			gap := x[i] - vanishing
+			grad[i] -= 4 * gap
+			return free(x, grad) - 2*gap*gap
+		}
+	}
+	return b
 }
 
 // delta carries the covariance at the mode over to the parameters.

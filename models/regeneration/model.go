@@ -141,6 +141,7 @@ func (m *model) describeOutside(s *dispersal.Stand) {
 // fecundity describes the output of one kind of gamete, of which one sex makes none.
 func (m *model) fecundity(name string, barren Sex, traits []Trait, individual bool) dispersal.Fecundity {
 	f := dispersal.Fecundity{Name: name, Base: slices.Repeat([]float64{1}, len(m.data.Adults.Positions)), Typical: 1, Individual: individual}
+	f.Fixed = m.FecundityScale > 0 // the thesis takes the output at the mean diameter, which is less than the mean output
 	var fertile, sexed float64
 	for h, sex := range m.data.Sex {
 		if sex == barren {

@@ -29,7 +29,7 @@ func Pool(c Config, d Data, pilot Pilot, parts []Part) (Result, error) {
 		}
 		r.LogLikelihood += logLikelihood / float64(len(parts))
 	}
-	if c.MaximumLikelihood {
+	if r.InSample = c.MaximumLikelihood && m.hasLatent() && m.Imputation == Aware; c.MaximumLikelihood && !r.InSample {
 		r.AIC = 2*float64(len(pilot.Mode.X)) - 2*r.LogLikelihood
 	}
 	for k, one := range append(m.read(pilot.X, m.evaluate(pilot.X, nil)), m.readPedigree(random.New(0))...) {
@@ -91,6 +91,10 @@ func poolMaxima(p *Parameter, d domain, parts []Part, k int) {
 	var estimates, variances []float64
 	for _, part := range parts {
 		estimates, variances = append(estimates, part.Maximum.Estimates[k]), append(variances, part.Maximum.Variances[k])
+	}
+	if d == share && slices.Min(estimates) < vanishing+1 { // a maximum on the bound has no standard error
+		p.Mean, p.Q50, p.SD, p.Q025, p.Q975 = 0, 0, none, none, none
+		return
 	}
 	degrees := math.Inf(1)
 	if len(parts) > 1 {

@@ -20,9 +20,11 @@ type Result struct {
 	// LogLikelihood is the maximum or the posterior mean, averaged over imputations.
 	LogLikelihood, AIC float64
 	Predictive         []Predictive // by juvenile
-	Pairs              int          // of parents, kept in the likelihood
-	PruningLoss        float64      // what the others would add to it
-	Divergences        int
+	// InSample marks maxima on maps that were drawn given the juveniles. They have no AIC, and Predictive flatters them.
+	InSample    bool
+	Pairs       int     // of parents, kept in the likelihood
+	PruningLoss float64 // what the others would add to it
+	Divergences int
 
 	Parentage, Mothers []Parentage // by juvenile, the likeliest first
 	Adults             []Adult

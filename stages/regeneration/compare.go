@@ -17,6 +17,8 @@ const (
 	predictiveTable = "predictive"
 	// basisAttribute identifies what was predicted. Densities compare only if it is the same.
 	basisAttribute = "basis"
+	// inSample is the basis of a fit that compares with none.
+	inSample = "in sample"
 )
 
 func (f fitted) predictive() *table.Table {
@@ -28,11 +30,15 @@ func (f fitted) predictive() *table.Table {
 	for _, locus := range f.stand.Juveniles.Genotypes.Loci {
 		fmt.Fprint(basis, locus.Calls)
 	}
+	name := fmt.Sprintf("%x", basis.Sum(nil)[:8])
+	if f.InSample {
+		name = inSample
+	}
 	return table.New(
 		table.Texts("juvenile", f.stand.juvenileIDs),
 		floatsOf("log_density", f.Predictive, func(p model.Predictive) float64 { return p.LogDensity }),
 		floatsOf("pareto_k", f.Predictive, func(p model.Predictive) float64 { return p.ParetoK }),
-	).Set(basisAttribute, fmt.Sprintf("%x", basis.Sum(nil)[:8]))
+	).Set(basisAttribute, name)
 }
 
 // rival is one row of the comparison.
@@ -49,6 +55,10 @@ func compare(job *stage.Job, names []string, own *table.Table) (*table.Table, er
 		t := own
 		if k > 0 {
 			t = job.Table(rivalInput(k))
+		}
+		if t.Attributes[basisAttribute] == inSample {
+			return nil, fault.New("the maps of %q were drawn given the juveniles, so its maximum would beat any rival unfairly", name).Setting("compare").
+				Fix("set method to bayes in all the stages compared")
 		}
 		if t.Attributes[basisAttribute] != own.Attributes[basisAttribute] {
 			return nil, fault.New("%q predicts other data than this stage, so the two cannot be compared", name).Setting("compare").

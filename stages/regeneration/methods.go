@@ -149,8 +149,8 @@ func (w *paragraph) survival() {
 		}
 		return g.name
 	})
-	if w.Residual {
-		terms = append(terms, "a residual Gaussian field of Matérn covariance")
+	if w.has("residual_sd") {
+		terms = append(terms, "a residual Gaussian field of exponential covariance")
 	}
 	if len(terms) > 0 {
 		w.say("The logarithm of %s was linear in %s.", w.response(), report.List(terms))

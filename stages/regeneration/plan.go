@@ -39,6 +39,9 @@ func (s *Settings) Plan(b *stage.Builder) error {
 	if err != nil {
 		return err
 	}
+	if s.Residual == nil {
+		s.Residual = new(environment != nil && s.bayes() && s.Imputation == "aware")
+	}
 	config := s.config(s.Fitting)
 	if err := cmp.Or(s.checkKeys(), config.Validate()); err != nil {
 		return err

@@ -1,6 +1,7 @@
 package regeneration_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -71,9 +72,10 @@ func TestGolden(t *testing.T) {
 	study.Workflow += "  rival: {kind: regeneration, adults: adults, juveniles: juveniles, adult_window: [0, 0, 160, 160],\n" +
 		"    juvenile_window: [20, 20, 140, 140], chains: 1, warmup: 10, draws: 20, cell: 20}\n"
 	p := workflowtest.New(t, study).Run(append(brief,
-		"regeneration.residual_field=true", "regeneration.compare=rival", "regeneration.predict={west: [0, 0, 60, 160]}", "regeneration.null_alleles=estimate")...)
+		"regeneration.compare=rival", "regeneration.predict={west: [0, 0, 60, 160]}", "regeneration.null_alleles=estimate")...)
 	p.Golden("regeneration")
 	warns(t, p, "regeneration", "not_converged", "draws")
+	p.Parameter("regeneration", "residual_sd") // by default, since the environment is sampled
 	totals, parentage := map[string]float64{}, p.Table("regeneration", "parentage")
 	for row, id := range parentage.Column("juvenile").Texts {
 		totals[id] += parentage.Column("probability").Floats[row]
@@ -89,9 +91,15 @@ func TestGolden(t *testing.T) {
 func TestGoldenByMaximumLikelihood(t *testing.T) {
 	p := workflowtest.New(t, small(t)).Run(append(brief, "regeneration.method=ml", "regeneration.survival=slope^2")...)
 	p.Golden("regeneration")
+	warns(t, p, "regeneration", "no_residual_field", "irrelevant")
+	if aic := p.Metric("regeneration", "aic"); !math.IsNaN(aic) {
+		t.Errorf("maps drawn given the juveniles have an AIC of %g", aic)
+	}
 	spread := p.Table("regeneration", "uncertainty")
 	row := slices.Index(spread.Column("parameter").Texts, "survival[slope]")
-	at := func(column string) float64 { return spread.Column(column).Floats[row] * spread.Column(column).Floats[row] }
+	at := func(column string) float64 {
+		return spread.Column(column).Floats[row] * spread.Column(column).Floats[row]
+	}
 	testkit.Near(t, "Rubin's total variance", at("sd"), at("sd_within")+1.5*at("sd_between"), 1e-12)
 }
 

@@ -25,7 +25,7 @@ type Study struct {
 
 	SeedKernel     string  `json:"seed_kernel" choices:"gaussian,exponential,exponential_power,2dt,weibull,lognormal" doc:"Family of the seed kernel."`
 	PollenKernel   string  `json:"pollen_kernel" choices:"gaussian,exponential,exponential_power,2dt,weibull,lognormal,none" doc:"Family of the pollen kernel; with none, each father is a draw from the population."`
-	Selfing        string  `json:"selfing" choices:"kernel,none,free" doc:"A mother is one more donor at distance zero, never selfs, or selfs at an estimated rate. The default is kernel; free for a Weibull or log-normal pollen kernel; none for a dioecious species."`
+	Selfing        string  `json:"selfing" choices:"kernel,none,free" doc:"A mother is one more donor at distance zero, never selfs, or selfs at an estimated rate. The default is free, or none for a dioecious species."`
 	Immigration    string  `json:"immigration" choices:"kernel,uniform,none" doc:"Seed and pollen from outside follow the kernels; or that seed falls evenly; or there is none, and fathers get Ripley's edge weights."`
 	OutsideDensity Density `json:"outside_density" doc:"Adults per unit of area beyond adult_window: a number, inside (the default: as within it), or estimate."`
 	Unsampled      Share   `json:"unsampled" doc:"The share of parents within adult_window that are dead or were missed: a number, or estimate."`
@@ -50,7 +50,7 @@ type Study struct {
 	Survival          []string             `json:"survival" doc:"What acts on survival: rasters, variables of the environment, log_adult_distance or competition; NAME^2 adds a square. By default, every raster and variable given."`
 	Link              string               `json:"survival_link" choices:"log,logistic" doc:"How the predictor becomes survival."`
 	CompetitionRadius float64              `json:"competition_radius" min:"0" doc:"The distance within which competition counts adults; 0 takes their mean spacing."`
-	Residual          bool                 `json:"residual_field" doc:"Adds a Gaussian field to survival, so that clumping is not mistaken for habitat."`
+	Residual          *bool                `json:"residual_field" doc:"Adds a Gaussian field to survival, so that clumping is not mistaken for habitat. By default, only a Bayesian fit with aware imputation has one."`
 	Imputation        string               `json:"imputation" choices:"aware,blind,plug-in" doc:"Maps are drawn given the juveniles too; or given the sites alone; or the kriged map is taken as true. The last two are biased."`
 
 	Cell             float64                 `json:"cell" min:"0" doc:"The side of the cells of fields and maps; 0 chooses it from the data."`
@@ -112,7 +112,7 @@ func (s Study) config(f Fitting) model.Config {
 		Unsampled: model.Rate{Value: s.Unsampled.Value, Estimate: s.Unsampled.Rule == estimate}, SeedsOnTrees: s.Collected == "on_mother",
 		MotherEffects: s.individual("mothers", s.Fecundity), FatherEffects: s.individual("fathers", s.MaleFecundity), FecundityScale: s.FecundityScale,
 		Error: s.Error.rate(), Null: s.Null.rate(), MaternalLoci: s.MaternalLoci, PaternalLoci: s.PaternalLoci,
-		Survival: s.Survival, Link: model.Link(s.Link), CompetitionRadius: s.CompetitionRadius, Residual: s.Residual,
+		Survival: s.Survival, Link: model.Link(s.Link), CompetitionRadius: s.CompetitionRadius, Residual: s.Residual != nil && *s.Residual,
 		Imputation: model.Imputation(s.Imputation), Cell: s.Cell,
 		Chains: f.Chains, Warmup: f.Warmup, Draws: f.Draws,
 	}

@@ -87,7 +87,7 @@ func (s *Simulation) Simulate(seed uint64) (*stage.Study, error) {
 	}
 	return &stage.Study{
 		Workflow: fmt.Sprintf(simulatedWorkflow, seed, s.Side, s.cell(), s.Border, s.Side-s.Border,
-			s.SeedKernel, s.PollenKernel, survival, s.Error, s.Clumping > 0),
+			s.SeedKernel, s.PollenKernel, survival, s.Error),
 		Tables: map[string]*table.Table{
 			"sites":     sitesTable(stand),
 			"adults":    plantsTable("A", stand.Adults, table.Floats("dbh", stand.DBH)),
@@ -124,7 +124,6 @@ stages:
     environment: imputations
     survival: [%[8]s]
     genotyping_error: %[9]g
-    residual_field: %[10]t
   summary: {kind: summary, of: [environment, regeneration]}
 `
 

@@ -97,7 +97,7 @@ func (f fitted) metrics() stage.Metrics {
 		add("elpd_loo_se", se)
 		add("pareto_k_above_0.7", float64(len(slices.DeleteFunc(slices.Clone(f.Predictive), func(p model.Predictive) bool { return p.ParetoK <= 0.7 }))))
 		add("divergences", float64(f.Divergences))
-	} else {
+	} else if !f.InSample {
 		add("aic", f.AIC)
 	}
 	add("juveniles", float64(len(f.stand.juvenileIDs)))

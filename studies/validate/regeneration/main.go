@@ -44,9 +44,11 @@ func score(outcomes []outcome, way, quantity int) (bias, se, rmse, coverage floa
 
 func main() {
 	stands := flag.Int("stands", 160, "the number of stands, dealt among four soils")
+	first := flag.Int("first", 1, "the number of the first stand")
 	flag.Parse()
 	study.Main(func() error {
 		outcomes, err := study.Replicate(*stands, func(i int) (outcome, error) {
+			i += *first - 1
 			o, err := soils[i%len(soils)].replicate(uint64(1000 + i))
 			fmt.Fprintf(os.Stderr, "stand %d: %.3f\n", i+1, o)
 			return o, err

@@ -77,6 +77,7 @@ type Model struct {
 	byRates rates
 	seeds   seeds
 	pollen  pollen
+	strays  strays
 }
 
 // rates holds the selfing rate and the densities of unmapped adults.
@@ -99,6 +100,7 @@ func New(stand Stand, s *space.Space) *Model {
 	}
 	m.prepareSeeds()
 	m.preparePollen()
+	m.prepareStrays()
 	return m
 }
 
@@ -139,12 +141,14 @@ func (m *Model) Use(p *mendel.Pairs) {
 	m.Pairs, m.odds = p, mendel.NewOdds(p, m.CanSelf != nil)
 	m.linkSeeds()
 	m.linkPollen()
+	m.linkStrays()
 	m.Retype()
 }
 
 // Retype must follow any change to the rates of the markers.
 func (m *Model) Retype() {
 	m.odds.Fill(m.Markers, m.Pairs, len(m.Adults))
+	m.retypeStrays()
 	m.pollen.kernel = kernel.Kernel{}
 	for i, mother := range m.Mothers {
 		if mother != Unmapped {
@@ -189,6 +193,7 @@ func (m *Model) Set(x []float64, moved Part) (v Value) {
 	if moved != Mothers {
 		v.LogPrior += m.Male.set(x)
 		m.setPollen(x, moved == All)
+		m.setStrays(x, moved == All)
 	}
 	if moved != Fathers {
 		v.LogPrior += m.Female.set(x)
@@ -208,6 +213,7 @@ func (m *Model) Pull(x, grad []float64, moved Part, bySurvivors float64) {
 	}
 	if moved != Mothers {
 		m.pullPollen(grad)
+		m.pullStrays(x, grad)
 		m.Male.pull(x, grad)
 	}
 	r, by := m.rates, m.byRates

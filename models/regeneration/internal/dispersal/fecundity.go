@@ -3,6 +3,8 @@ package dispersal
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"understory/internal/dense"
 	"understory/models/regeneration/internal/space"
 )
@@ -22,9 +24,12 @@ type Trait struct {
 // its offspring. That is near a standard normal whether they are many or few,
 // so no funnel forms between it and s. The sign of s is immaterial.
 type Fecundity struct {
-	Name       string
-	Base       []float64
-	Typical    float64 // the output of an unmapped adult
+	Name string
+	Base []float64
+	// Typical is the output of an unmapped adult: the mean of the mapped ones',
+	// individual effects apart, or with Fixed whatever it was given as.
+	Typical    float64
+	Fixed      bool
 	Traits     []Trait
 	Individual bool
 	Offspring  []float64 // Iₕ; nil counts as zero
@@ -33,8 +38,10 @@ type Fecundity struct {
 	Spread  int
 	Effects space.Range
 
-	Weights  []float64
-	byWeight []float64
+	Weights   []float64
+	byWeight  []float64
+	expected  []float64 // Weights, but for individual effects
+	byTypical float64
 }
 
 func (f *Fecundity) declare(s *space.Space) {
@@ -46,8 +53,11 @@ func (f *Fecundity) declare(s *space.Space) {
 		spread.SD, f.Effects = 1, s.Reserve(len(f.Base))
 	}
 	f.Spread = s.Add(f.Name+"_sd", spread)
-	f.Weights, f.byWeight = make([]float64, len(f.Base)), make([]float64, len(f.Base))
+	f.Weights, f.byWeight, f.expected = make([]float64, len(f.Base)), make([]float64, len(f.Base)), make([]float64, len(f.Base))
 }
+
+// plain is the mean output before traits and individual effects.
+func (f *Fecundity) plain() float64 { return stat.Mean(f.Base, nil) }
 
 // varies reports whether the weights depend on any parameter.
 func (f *Fecundity) varies() bool { return f.Individual || len(f.Traits) > 0 }
@@ -71,25 +81,34 @@ func (f *Fecundity) set(x []float64) (logPrior float64) {
 			logPrior, product = logPrior+math.Log(product), 1
 		}
 	}
+	clear(f.expected)
 	for k, t := range f.Traits {
-		dense.Axpy(x[f.Slopes[k]], t.Values, f.Weights)
+		dense.Axpy(x[f.Slopes[k]], t.Values, f.expected)
 	}
 	dense.Exp(f.Weights, f.Weights)
+	dense.Exp(f.expected, f.expected)
 	for h, base := range f.Base {
-		f.Weights[h] *= base
+		f.expected[h] *= base
+		f.Weights[h] *= f.expected[h]
+	}
+	if !f.Fixed {
+		f.Typical = stat.Mean(f.expected, nil)
 	}
 	return logPrior + math.Log(product)
 }
 
-// pull turns byWeight, which it spoils, and the prior into a gradient.
+// pull turns byWeight and byTypical, which it spoils, and the prior into a gradient.
 func (f *Fecundity) pull(x, grad []float64) {
 	byLog := f.byWeight
 	for h, w := range f.Weights {
 		byLog[h] *= w
 	}
 	for k, t := range f.Traits {
-		grad[f.Slopes[k]] += dense.Dot(byLog, t.Values)
+		if grad[f.Slopes[k]] += dense.Dot(byLog, t.Values); !f.Fixed {
+			grad[f.Slopes[k]] += f.byTypical * dense.Dot(f.expected, t.Values) / float64(len(f.expected))
+		}
 	}
+	f.byTypical = 0
 	s, byEffect := x[f.Spread], f.Effects.Of(grad)
 	for h, effect := range f.Effects.Of(x) {
 		squared := 1 / (1 + f.offspring(h)*s*s)

@@ -14,7 +14,7 @@ type Parents struct{ Mother, Father int }
 // order, with its probability at the point last Set.
 func (m *Model) Each(juvenile int, visit func(p Parents, probability float64)) {
 	inverse := 1 / m.seeds.intensity[juvenile]
-	visit(Parents{Unmapped, Unmapped}, inverse*m.strangersAt(juvenile)*m.odds.Outsiders[juvenile])
+	m.eachStray(juvenile, inverse*m.strangersAt(juvenile), visit)
 	for k := m.Pairs.FirstMother[juvenile]; k < m.Pairs.FirstMother[juvenile+1]; k++ {
 		m.eachFather(juvenile, k, inverse*m.seeds.arrivals[k], visit)
 	}
@@ -44,18 +44,20 @@ func (m *Model) eachFather(juvenile int, k int32, weight float64, visit func(Par
 func (m *Model) Draw(stream *random.Stream) []Parents {
 	drawn := make([]Parents, len(m.Juveniles))
 	for i := range drawn {
-		left := stream.Float64()*m.seeds.intensity[i] - m.strangersAt(i)*m.odds.Outsiders[i]
+		left := stream.Float64() * m.seeds.intensity[i]
+		pick := func(p Parents, weight float64) {
+			if left >= 0 && weight > 0 {
+				drawn[i], left = p, left-weight
+			}
+		}
 		drawn[i] = Parents{Unmapped, Unmapped}
+		m.eachStray(i, m.strangersAt(i), pick)
 		for k := m.Pairs.FirstMother[i]; left >= 0 && k < m.Pairs.FirstMother[i+1]; k++ {
 			if mass := m.seeds.arrivals[k] * m.pollen.chance[k]; left > mass {
 				left -= mass
 				continue
 			}
-			m.eachFather(i, k, m.seeds.arrivals[k], func(p Parents, weight float64) {
-				if left >= 0 && weight > 0 {
-					drawn[i], left = p, left-weight
-				}
-			})
+			m.eachFather(i, k, m.seeds.arrivals[k], pick)
 			break
 		}
 	}

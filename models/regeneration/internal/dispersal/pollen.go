@@ -96,6 +96,21 @@ func (m *Model) linkPollen() {
 
 func (m *Model) canSelf(mother int) bool { return m.CanSelf != nil && m.CanSelf[mother] }
 
+// strangePollen is that of unmapped adults at a place where a share of the kernel lies beyond the window.
+func (m *Model) strangePollen(beyond float64) float64 {
+	return m.Male.Typical*(m.rates.hidden+(m.rates.outside-m.rates.hidden)*beyond) + leastPollen
+}
+
+// pullStrangePollen takes in by·strangePollen, and returns its derivative in that share.
+func (m *Model) pullStrangePollen(by, beyond float64) float64 {
+	r := m.rates
+	m.Male.byTypical += by * (r.hidden + (r.outside-r.hidden)*beyond)
+	by *= m.Male.Typical
+	m.byRates.outside += by * beyond
+	m.byRates.hidden += by * (1 - beyond)
+	return by * (r.outside - r.hidden)
+}
+
 // setClouds needs no pairs.
 func (m *Model) setClouds(x []float64, kernelMoved bool) {
 	p, weights, r := &m.pollen, m.Male.Weights, m.rates
@@ -119,7 +134,7 @@ func (m *Model) setClouds(x []float64, kernelMoved bool) {
 			c.own, c.selfing = weights[h]*p.atZero.Value[0], r.selfing
 		}
 		if m.PollenFamily != "" {
-			c.strangers = m.Male.Typical*(r.hidden+(r.outside-r.hidden)*p.beyond.Value[h]) + leastPollen
+			c.strangers = m.strangePollen(p.beyond.Value[h])
 			c.total = max(p.others.Value[h], 0) + c.strangers + c.own
 		}
 		p.clouds[h] = c
@@ -190,7 +205,7 @@ func (m *Model) pullPollen(grad []float64) {
 }
 
 func (m *Model) pullClouds(grad []float64) {
-	p, weights, byWeight, r := &m.pollen, m.Male.Weights, m.Male.byWeight, m.rates
+	p, weights, byWeight := &m.pollen, m.Male.Weights, m.Male.byWeight
 	clear(byWeight)
 	var size, shape float64
 	for c, father := range p.father {
@@ -209,11 +224,9 @@ func (m *Model) pullClouds(grad []float64) {
 		if m.PollenFamily == "" {
 			continue
 		}
-		by, eta := m.Male.Typical*(pull.strangers+pull.total), p.beyond.Value[h]
-		m.byRates.outside += by * eta
-		m.byRates.hidden += by * (1 - eta)
-		size += by*(r.outside-r.hidden)*p.beyond.Size[h] + pull.total*p.others.Size[h]
-		shape += by*(r.outside-r.hidden)*p.beyond.Shape[h] + pull.total*p.others.Shape[h]
+		by := m.pullStrangePollen(pull.strangers+pull.total, p.beyond.Value[h])
+		size += by*p.beyond.Size[h] + pull.total*p.others.Size[h]
+		shape += by*p.beyond.Shape[h] + pull.total*p.others.Shape[h]
 		byOthers[h] = pull.total
 	}
 	if m.PollenFamily != "" {

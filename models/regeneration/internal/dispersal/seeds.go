@@ -103,7 +103,7 @@ func (m *Model) sumSeeds() float64 {
 	sum, product := 0.0, 1.0
 	for i := range m.Juveniles {
 		from, to, strangers := p.FirstMother[i], p.FirstMother[i+1], m.strangersAt(i)
-		s.intensity[i] = dense.Dot(s.arrivals[from:to], m.pollen.chance[from:to]) + strangers*m.odds.Outsiders[i]
+		s.intensity[i] = dense.Dot(s.arrivals[from:to], m.pollen.chance[from:to]) + strangers*m.strays.chance[i]
 		if s.inverse[i] = 1; s.all != nil && m.Dispersed(i) {
 			s.inverse[i] = 1 / (s.all.Value[i] + strangers)
 		}
@@ -145,7 +145,7 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 		return
 	}
 	var g seedPull
-	_, edge := m.strangers(m.rates)
+	level, edge := m.strangers(m.rates)
 	adjoint := make([]float64, len(m.Juveniles))
 	for i := range m.Juveniles {
 		if !m.Dispersed(i) {
@@ -159,7 +159,7 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 		if s.all != nil {
 			adjoint[i] = -s.inverse[i]
 		}
-		if !kernelMoved {
+		if g.addStrangers(inverse*m.strays.chance[i]+adjoint[i], 1, edge, &s.beyond.Values, i); !kernelMoved {
 			continue
 		}
 		size, shape := s.flight.Size[from:to], s.flight.Shape[from:to]
@@ -167,7 +167,6 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 			by := inverse * chance[k] * weights[mother]
 			g.size, g.shape = g.size+by*size[k], g.shape+by*shape[k]
 		}
-		g.addStrangers(inverse*m.odds.Outsiders[i]+adjoint[i], 1, edge, &s.beyond.Values, i)
 	}
 	if s.all != nil {
 		s.all.Pull(adjoint, byWeight)
@@ -180,6 +179,7 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 	}
 	grad[m.Seed.Size] += g.size
 	grad[m.Seed.Shape] += g.shape
+	m.Female.byTypical += (g.level*level + g.edge*edge) / m.Female.Typical
 	m.byRates.hidden += m.Female.Typical * (g.level - g.edge)
 	m.byRates.uniform += m.Female.Typical * g.level
 	if !m.UniformSeed {
@@ -188,7 +188,7 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 }
 
 // Strangers fills density with the seed rain from unmapped adults on each cell
-// of a mesh, and leaves rain set to the seed kernel.
+// of a mesh, under the fecundity last set, and leaves rain set to the seed kernel.
 func (m *Model) Strangers(x []float64, rain *mesh.Rain, density []float64) {
 	k := m.Seed.At(x)
 	level, edge := m.strangers(m.ratesAt(x))
@@ -201,8 +201,8 @@ func (m *Model) Strangers(x []float64, rain *mesh.Rain, density []float64) {
 
 // Shed fills density with all the seed rain on each cell of a mesh.
 func (m *Model) Shed(x []float64, rain *mesh.Rain, density []float64) {
-	m.Strangers(x, rain, density)
 	m.Female.set(x)
+	m.Strangers(x, rain, density)
 	for adult, seeds := range m.Female.Weights {
 		rain.Shed(adult, seeds, density)
 	}

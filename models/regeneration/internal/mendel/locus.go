@@ -133,12 +133,6 @@ func (l *Locus) Probability(call genotype.Pair, mother, father int) float64 {
 	return p / (1 - gametes(null, null))
 }
 
-// Trio is a juvenile and its parents, with a weight.
-type Trio struct {
-	Juvenile, Mother, Father int
-	Weight                   float64
-}
-
 // Trial returns a copy of l that gives Probability, and nothing else, under other rates.
 func (l *Locus) Trial(errorRate, null float64) *Locus {
 	trial := &Locus{Inheritance: l.Inheritance, Frequencies: l.Frequencies, Adults: l.Adults, Juveniles: l.Juveniles}

@@ -79,26 +79,35 @@ func NewOdds(p *Pairs, selfing bool) *Odds {
 	return o
 }
 
+// Odds returns the probability of a juvenile's genotype given its parents, divided by exp(logScale).
+func (m Markers) Odds(juvenile int, logScale float64) func(mother, father int) float64 {
+	return m.crossings(juvenile, nil).odds(logScale)
+}
+
+func (cs crossings) odds(logScale float64) func(mother, father int) float64 {
+	// Spreading the scale over the loci keeps every partial product in range.
+	each, start := math.Exp(-logScale/float64(max(len(cs), 1))), 1.0
+	if len(cs) == 0 {
+		start = each
+	}
+	return func(mother, father int) float64 {
+		product := start
+		for l := 0; l < len(cs) && product > smallest; l++ {
+			product *= each * cs[l].probability(mother, father)
+		}
+		if product <= smallest {
+			return 0
+		}
+		return min(product, 1/smallest) // parents ruled out on other grounds may fit far better
+	}
+}
+
 // Fill computes the odds under the loci's present rates. There are `adults` adults.
 func (o *Odds) Fill(m Markers, p *Pairs, adults int) {
 	var cs crossings
 	for i, logScale := range p.LogScale {
 		cs = m.crossings(i, cs)
-		// Spreading the scale over the loci keeps every partial product in range.
-		each, start := math.Exp(-logScale/float64(max(len(cs), 1))), 1.0
-		if len(cs) == 0 {
-			start = each
-		}
-		odds := func(mother, father int) float64 {
-			product := start
-			for l := 0; l < len(cs) && product > smallest; l++ {
-				product *= each * cs[l].probability(mother, father)
-			}
-			if product <= smallest {
-				return 0
-			}
-			return min(product, 1/smallest) // parents ruled out on other grounds may fit far better
-		}
+		odds := cs.odds(logScale)
 		o.Outsiders[i] = odds(adults, adults)
 		for k := p.FirstMother[i]; k < p.FirstMother[i+1]; k++ {
 			mother := int(p.Mother[k])

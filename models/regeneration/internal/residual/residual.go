@@ -9,9 +9,9 @@ import (
 	"understory/internal/geom"
 )
 
-// Field is a sum of cosine waves over a padded grid, with the spectrum of a
-// Matérn covariance of smoothness 1 (Solin and Särkkä 2020). Correlation is
-// about 0.14 at the range.
+// Field is a sum of cosine waves over a padded grid, with the spectrum of the
+// covariance exp(−h/range) (Solin and Särkkä 2020). Were it smoother than a
+// sampled covariate, small clumps would be put down to that covariate.
 //
 // A wave's amplitude is x·s/√(1 + I·s²), where s is its prior sd and I the
 // information that the data hold on it. So x is near a standard normal in the
@@ -73,10 +73,11 @@ func (f *Field) Dim() int { return len(f.frequencies) }
 // sign of sd is immaterial.
 func (f *Field) Set(sd, logRange float64, x, values []float64) (logPrior float64) {
 	f.sd, f.logRange, f.x = sd, logRange, x
-	stretch, total, meanSlope := math.Exp(2*logRange)/8, 0.0, 0.0
+	stretch, total, meanSlope := math.Exp(2*logRange), 0.0, 0.0
 	for k, frequency := range f.frequencies {
-		w := 1 / (1 + stretch*frequency)
-		f.weights[k], f.slopes[k] = w, 2*(w-1)
+		u := 1 / (1 + stretch*frequency)
+		w := math.Sqrt(u * math.Sqrt(u))
+		f.weights[k], f.slopes[k] = w, 1.5*(u-1)
 		total, meanSlope = total+f.inside[k]*w*w, meanSlope+f.inside[k]*w*w*f.slopes[k]
 	}
 	norm, product := 1/math.Sqrt(total), 1.0

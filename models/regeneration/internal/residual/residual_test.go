@@ -16,9 +16,9 @@ func TestTheFieldHasItsStatedCovariance(t *testing.T) {
 	for k := range x {
 		clear(x)
 		x[k] = 1
-		f.Set(1.5, math.Log(40), x, values)
-		variance, covariance = variance+values[centre]*values[centre], covariance+values[centre]*values[centre+8]
+		f.Set(1.5, math.Log(25), x, values)
+		variance, covariance = variance+values[centre]*values[centre], covariance+values[centre]*values[centre+5]
 	}
 	testkit.Near(t, "sd", math.Sqrt(variance), 1.5, 0.15)
-	testkit.Near(t, "correlation at the range", covariance/variance, 0.14, 0.02)
+	testkit.Near(t, "correlation at the range", covariance/variance, 0.368, 0.04)
 }

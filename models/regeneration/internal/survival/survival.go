@@ -94,7 +94,7 @@ func New(site Site, env *field.Imputation, s *space.Space) *Model {
 		}
 		m.residual = residual.New(m.ResidualGrid, int(juveniles))
 		m.Residual, m.byResidual = make([]float64, m.ResidualGrid.Len()), make([]float64, m.ResidualGrid.Len())
-		spread.SD, reach = 1, space.Prior{Mean: math.Log(math.Sqrt(m.ResidualGrid.Bounds().Area()) / 6), SD: 0.7}
+		spread.SD, reach = 1, space.Prior{Mean: math.Log(math.Sqrt(m.ResidualGrid.Bounds().Area()) / 12), SD: 0.7}
 		m.Waves = s.Reserve(m.residual.Dim())
 	}
 	m.ResidualSD, m.ResidualRange = s.Add("residual_sd", spread), s.Add("residual_range", reach)

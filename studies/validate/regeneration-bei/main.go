@@ -1,0 +1,76 @@
+// Command regeneration-bei asks whether 200 measurements of the gradient on Barro
+// Colorado give an interval for its effect that holds the estimate from the full raster.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"understory/internal/geom"
+	"understory/internal/random"
+	"understory/stages/stage"
+	"understory/studies/internal/study"
+)
+
+const points, effect = 200, "survival[grad]"
+
+func estimate(binary, workflow, out, stageName string, arguments ...string) (stage.Parameter, error) {
+	results, _, err := study.Run(binary, filepath.Join("workflows", "real", workflow), out, append(arguments, stageName)...)
+	if err != nil {
+		return stage.Parameter{}, err
+	}
+	t, err := results.Table(stageName, stage.ParametersTable)
+	p, ok := stage.ReadParameters(t).Find(effect)
+	if !ok {
+		return p, errors.Join(err, fmt.Errorf("%s has no %s", workflow, effect))
+	}
+	return p, nil
+}
+
+// sampled fits the real workflow, with shorter chains, to one draw of the points.
+func sampled(dir, binary string, draw int) (stage.Parameter, error) {
+	content, path := []byte("x,y\n"), filepath.Join(dir, fmt.Sprintf("points-%d.csv", draw))
+	for _, p := range geom.Rect(0, 0, 1000, 500).Sample(random.New(uint64(draw)), points) {
+		content = fmt.Appendf(content, "%.1f,%.1f\n", p.X, p.Y)
+	}
+	if err := os.WriteFile(path, content, 0o666); err != nil {
+		return stage.Parameter{}, err
+	}
+	return estimate(binary, "bei-sampled.yaml", filepath.Join(dir, fmt.Sprint(draw)), "regeneration", "--set", "sites.file="+path,
+		"--set", "environment.chains=2", "--set", "environment.draws=200", "--set", "imputations.count=4", "--set", "regeneration.draws=150")
+}
+
+func main() {
+	draws := flag.Int("draws", 10, "the number of draws of the points")
+	flag.Parse()
+	study.Main(func() error {
+		if _, err := study.Data(); err != nil {
+			return err
+		}
+		return study.Workspace(func(dir, binary string) error {
+			full, err := estimate(binary, "bei.yaml", filepath.Join(dir, "full"), "clumped")
+			if err != nil {
+				return err
+			}
+			study.Header("Gradient known at", "Effect", "95% interval", "Effective draws", "Covers")
+			study.Row("every pixel | %.2f | %.2f to %.2f | %.0f | ", full.Mean, full.Q025, full.Q975, full.ESSBulk)
+			covered := 0
+			for draw := 1; draw <= *draws; draw++ {
+				p, err := sampled(dir, binary, draw)
+				if err != nil {
+					return err
+				}
+				verdict := "no"
+				if p.Q025 <= full.Mean && full.Mean <= p.Q975 {
+					verdict, covered = "yes", covered+1
+				}
+				study.Row("%d points, draw %d | %.2f | %.2f to %.2f | %.0f | %s", points, draw, p.Mean, p.Q025, p.Q975, p.ESSBulk, verdict)
+			}
+			study.Target(10*covered >= 8**draws, "%d of %d intervals cover the estimate from the full raster (target: 8 of 10)", covered, *draws)
+			return nil
+		})
+	})
+}

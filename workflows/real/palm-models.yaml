@@ -1,0 +1,42 @@
+# Why is the pollen distance of palm.yaml so long? Rival models of the same seedlings,
+# ranked in results/everything/comparison.parquet by how well they predict them.
+version: 1
+seed: 1
+crs: local
+stages:
+  adults:
+    kind: ingest
+    as: individuals
+    file: ${UNDERSTORY_DATA}/oenocarpus/obataua_spagedi.txt
+    recode: {Ob10: {147: 148}}
+  seedlings:
+    kind: ingest
+    as: individuals
+    file: ${UNDERSTORY_DATA}/oenocarpus/Leaf genotypes BILSA GENALEX 2017_03_11.txt
+
+  plain: &plain
+    kind: regeneration
+    adults: adults
+    juveniles: seedlings
+    adult_window: [643300, 38100, 644600, 39400]
+    likelihood: conditional
+    selfing: none
+    genotyping_error: 0.02
+    chains: 2
+    warmup: 80
+    draws: 250
+
+  null_alleles:    {<<: *plain, null_alleles: estimate, genotyping_error: estimate}
+  missing_parents: {<<: *plain, unsampled: estimate}
+  fat_tails:       {<<: *plain, seed_kernel: exponential_power, pollen_kernel: exponential_power}
+  unequal_parents: {<<: *plain, individual_effects: both}
+
+  everything:
+    <<: *plain
+    null_alleles: estimate
+    genotyping_error: estimate
+    unsampled: estimate
+    seed_kernel: exponential_power
+    pollen_kernel: exponential_power
+    individual_effects: both
+    compare: [plain, null_alleles, missing_parents, fat_tails, unequal_parents]
