@@ -7,11 +7,11 @@ import (
 )
 
 // collapsedPeriod is the number of sweeps between collapsed moves, which cost
-// ten sweeps or more. They matter where individuals are few beside alleles: one
-// raises its own log-likelihood in a cluster by about their ratio.
+// ten sweeps or more. They matter where individuals, or the sites that move as
+// one, are few beside alleles: each raises its own log-likelihood in a cluster by about their ratio.
 func (s *sampler) collapsedPeriod() int {
 	n := s.calls.Individuals
-	pull := float64(1+s.calls.Alleles()-s.calls.Loci) * float64(s.config.K) / float64(n)
+	pull := float64(1+s.calls.Alleles()-s.calls.Loci) * float64(s.config.K) / float64(s.places)
 	return int(min(max(math.Ceil(30/pull), 3, math.Sqrt(float64(n*s.calls.Loci)/2000)), 250))
 }
 

@@ -184,11 +184,13 @@ func TestSplitsAndMergersAloneFindTheExactPosterior(t *testing.T) {
 	}
 }
 
+// hubs is the graph of three sites in a line, of three, two and one.
+var hubs = []weighted{{0, 6, 6}, {1, 6, 6}, {3, 6, 6}, {2, 7, 6}, {4, 7, 6}, {6, 7, 1}, {7, 5, 1}}
+
 func TestSharedSitesOwnGraphsAndPartialCalls(t *testing.T) {
-	shared := fixture(t) // three sites in a line, of three, two and one
+	shared := fixture(t)
 	shared.Points = []geom.Point{{}, {}, {X: 1}, {}, {X: 1}, {X: 2}}
 	shared.Genotypes = matrix(t, []string{"1/1", "1/?", "2/3", "1/2", "2/2", "3/3"}, []string{"1", "2", "2", "1", "", "2"})
-	hubs := []weighted{{0, 6, 6}, {1, 6, 6}, {3, 6, 6}, {2, 7, 6}, {4, 7, 6}, {6, 7, 1}, {7, 5, 1}}
 	own := Data{Genotypes: shared.Genotypes, Neighbours: [][2]int{{0, 5}, {5, 0}, {2, 4}, {1, 1}}}
 	for name, c := range map[string]struct {
 		data   Data
@@ -205,6 +207,25 @@ func TestSharedSitesOwnGraphsAndPartialCalls(t *testing.T) {
 			agrees(t, name+", "+kernel, fixtureNames, average(started(t, c.data, c.config), move, observeFixture), want, 3*normaliserSlack*indicator(c.nodes > 6)+1e-9)
 		}
 	}
+}
+
+// Swaps alone cannot part the individuals of a site, so they follow a sweep; being last, any error of theirs shows.
+func TestSwapsOfSitesKeepTheExactPosterior(t *testing.T) {
+	data := fixture(t)
+	data.Points = []geom.Point{{}, {}, {X: 1}, {}, {X: 1}, {X: 2}}
+	config := Config{Model: Potts, K: 3, Interaction: new(0.3), Inbreeding: true}
+	_, want := enumerate(data.Genotypes, hubs, 8, config)
+	got := average(started(t, data, config), func(s *sampler) {
+		kernels["conditional"](s)
+		s.urns.Fill(s.Labels, &s.Pools, s.Stream)
+		s.field.Use(s.Labels, s.Interaction)
+		for range 4 {
+			s.field.SwapSites(s.urns, s.Stream)
+		}
+		s.urns.DrawInbreeding(&s.Pools, s.Stream)
+		s.Pools.Draw(s.calls, s.urns.Copies, s.prior, s.Stream)
+	}, observeFixture)
+	agrees(t, "swaps", fixtureNames, got, want, 1e-9)
 }
 
 func TestFitReportsTheExactPosterior(t *testing.T) {

@@ -37,7 +37,8 @@ type sampler struct {
 	field *potts.Field
 	bonds *potts.Bonds
 	tiles *voronoi.Sampler
-	sites int
+	// places counts what the prior on labels moves as one: individuals, or the sites that they share.
+	places int
 
 	tally   *genes.Tally
 	scorer  *genes.Scorer
@@ -74,9 +75,10 @@ func newSampler(ctx context.Context, data Data, config Config, hidden func(indiv
 		scores: genes.Grid[float64](k, n), chances: genes.Grid[float64](k, n), best: make([]float64, n),
 	}
 	s.field, s.bonds = potts.NewField(s.graph, k, config.SizePrior), potts.NewBonds(s.graph, k)
+	s.places = s.graph.Places()
 	if config.Model == Voronoi {
 		sites, site := distinct(data.Points)
-		s.sites = len(sites)
+		s.places = len(sites)
 		s.tiles = voronoi.NewSampler(cmp.Or(config.Domain, geom.BoundsOf(sites)), sites, site, cmp.Or(config.MaxCells, float64(len(sites))))
 	}
 	if config.Admixture {

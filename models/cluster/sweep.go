@@ -42,6 +42,7 @@ func (s *sampler) collapsedMoves() {
 	} else {
 		s.field.Use(s.Labels, s.Interaction)
 		s.field.SplitOrMerge(s.urns, s.Stream)
+		s.field.SwapSites(s.urns, s.Stream)
 		s.field.CollapsedSweep(s.urns, s.Stream)
 	}
 	s.urns.DrawInbreeding(&s.Pools, s.Stream)
@@ -86,7 +87,7 @@ func (s *sampler) drawInteraction() {
 }
 
 func (s *sampler) drawTiling(evidence voronoi.Evidence) {
-	s.tiles.Update(&s.Tiling, s.Labels, evidence, min(5+s.sites/8, 30), s.Stream)
+	s.tiles.Update(&s.Tiling, s.Labels, evidence, min(5+s.places/8, 30), s.Stream)
 	if s.config.FreeK {
 		s.Tiling.DrawPalette(s.config.K, s.Stream)
 	}

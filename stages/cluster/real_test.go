@@ -3,6 +3,7 @@ package cluster_test
 import (
 	"encoding/json"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -77,5 +78,54 @@ func TestPalmAdultsAreClustered(t *testing.T) {
 	p := ofFile(t, testkit.Data(t, "oenocarpus", "derived_adults.csv"), "max_k: 3")
 	if rows := p.Table("clusters", "assignments").Rows(); rows != 184 || slices.Contains(codes(p), stage.NotConverged) {
 		t.Errorf("%d palms, with warnings %v", rows, codes(p))
+	}
+}
+
+func realWorkflow(t *testing.T, name string) *workflowtest.Project {
+	testkit.Slow(t)
+	testkit.Data(t)
+	return workflowtest.Open(t, filepath.Join("..", "..", "workflows", "real", name+".yaml"))
+}
+
+// STRUCTURE 2.3.4 placed 89.9% of the north and south flies with their own group.
+func TestTsetseFallIntoNorthAndSouth(t *testing.T) {
+	p := realWorkflow(t, "tsetse").Run()
+	for _, name := range []string{"clusters", "non_spatial"} {
+		assignments, counts := p.Table(name, "assignments"), map[string][2]float64{}
+		for row, group := range assignments.Column("group").Texts {
+			count := counts[group]
+			count[assignments.Column("cluster").Ints[row]-1]++
+			counts[group] = count
+		}
+		north, south := counts["north"], counts["south"]
+		recovered, warnings := max(north[0]+south[1], north[1]+south[0])/(972+1162), p.Table(name, "warnings").Column("code").Texts
+		if t.Logf("%s: %.1f%% recovered", name, 100*recovered); recovered < 0.899 || !slices.Equal(warnings, []string{"isolation_by_distance"}) {
+			t.Errorf("%s: %v, with warnings %v", name, counts, warnings)
+		}
+	}
+}
+
+func TestLizardsFormThreeClustersWithOrWithoutAdmixture(t *testing.T) {
+	set := []string{"clusters.k=3"}
+	for _, name := range []string{"clusters", "ancestry"} {
+		set = append(set, name+".thin=1", name+".warmup=100", name+".draws=100")
+	}
+	p := realWorkflow(t, "lizards").Run(set...)
+	pure, admixed := p.Table("clusters", "assignments").Column("cluster").Ints, p.Table("ancestry", "assignments").Column("cluster").Ints
+	differ := 0
+	for i := range pure {
+		if pure[i] != admixed[i] {
+			differ++
+		}
+	}
+	if monomorphic := p.Table("clusters", "uninformative").Rows(); len(pure) != 53 || differ > 3 || monomorphic != 138 || p.Metric("clusters", "clusters") != 3 {
+		t.Errorf("%d of %d lizards differ, with %d loci set aside", differ, len(pure), monomorphic)
+	}
+}
+
+func TestCatsAreNotOnePopulation(t *testing.T) {
+	p := realWorkflow(t, "nancycats").Run("clusters.max_k=2")
+	if p.Metric("clusters", "k") != 2 || p.Metric("clusters", "modes") != 1 || !slices.Contains(codes(p), "k_at_limit") {
+		t.Errorf("k = %g, in %g modes, with warnings %v", p.Metric("clusters", "k"), p.Metric("clusters", "modes"), codes(p))
 	}
 }
