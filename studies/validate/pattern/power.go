@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -29,12 +30,11 @@ func measurePower() error {
 		return err
 	}
 	// A test without a p-value has found nothing, so the mean is over all data sets.
-	rejected, weakest := map[string]int{}, 1.0
+	rejected := map[string]int{}
 	for _, row := range rows {
 		for k, count := range row {
 			rejected[columns[k].name] += count.rejected
 		}
-		weakest = min(weakest, row[0].rate())
 	}
 	study.Header("Published order", "Order by mean power (%)")
 	for _, published := range rankings {
@@ -45,6 +45,9 @@ func measurePower() error {
 		study.Row("%s | %s", strings.Join(published, ", "), strings.Join(measured, ", "))
 	}
 	fmt.Println()
-	study.Target(weakest > 0.5, "the independence envelope finds every kind of dependence in at least %.0f%% of data sets (target: most)", 100*weakest)
+	for _, name := range slices.Sorted(maps.Keys(rows)) {
+		found := rows[name][0].rate()
+		study.Target(found > 0.5, "the independence envelope finds the dependence of %s in %.0f%% of data sets (target: most)", name, 100*found)
+	}
 	return nil
 }
