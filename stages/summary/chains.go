@@ -99,8 +99,9 @@ func comparableChains(draws *table.Table) [][]posterior.Draws {
 
 // traceChart lays chains over each other, or side by side if they need not agree.
 func traceChart(chains [][]float64, sideBySide bool) report.Chart {
-	var chart report.Chart
-	offset := 0
+	all := slices.Sorted(slices.Values(slices.Concat(chains...)))
+	skewed := len(all) > 0 && all[0] > 0 && all[len(all)-1] > 5*all[len(all)/2] // a few large draws would flatten the rest
+	chart, offset := report.Chart{Y: report.Axis{Log: skewed}}, 0
 	for c, values := range chains {
 		s := report.Series{Label: chainLabel(c)}
 		for i := 0; i < len(values); i += 1 + (len(values)*len(chains)-1)/tracePoints {

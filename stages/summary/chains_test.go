@@ -44,3 +44,14 @@ func TestImputationsAreNeverRankedAgainstEachOther(t *testing.T) {
 		testkit.Near(t, "density", density, 1, 1e-9)
 	}
 }
+
+func TestOnlyALongPositiveTailGetsALogAxis(t *testing.T) {
+	for first, want := range map[float64]bool{1: true, 0: false, -1: false} {
+		if got := traceChart([][]float64{{first, 2, 3, 2, 100}}, false).Y.Log; got != want {
+			t.Errorf("with a least draw of %g, Log is %t", first, got)
+		}
+	}
+	if traceChart([][]float64{{1, 2, 3}}, false).Y.Log {
+		t.Error("even draws got a log axis")
+	}
+}
