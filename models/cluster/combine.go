@@ -119,6 +119,23 @@ func (m *Mode) Mean(of func(Chain) [][]float64) [][]float64 {
 	return mean
 }
 
+// Surviving counts the clusters that have not emptied out. A spare one is often
+// the likeliest for an odd individual or two, so a cluster counts only if it holds
+// more than six individuals (or a quarter of all), or is 98% sure of one.
+func (m *Mode) Surviving() (count int) {
+	members, surest := make([]int, len(m.Membership[0])), make([]float64, len(m.Membership[0]))
+	for i, k := range m.Assignments {
+		members[k]++
+		surest[k] = max(surest[k], m.Membership[i][k])
+	}
+	for k, size := range members {
+		if size > 6 || 4*size >= len(m.Assignments) || surest[k] >= 0.98 {
+			count++
+		}
+	}
+	return max(count, 1)
+}
+
 // bySize returns each cluster's rank: by members, then by total membership.
 func (m *Mode) bySize() []int {
 	k := len(m.Membership[0])

@@ -124,13 +124,11 @@ var kernels = map[string]func(*sampler){
 // splitMerge is the one collapsed move alone. Only where a merged cluster is likely does it mix.
 func splitMerge(s *sampler) {
 	s.urns.Fill(s.Labels, &s.Pools, s.Stream)
-	s.field.Use(s.Labels, s.Interaction)
 	for range 3 {
-		s.field.SplitOrMerge(s.urns, s.Stream)
+		s.splitOrMerge()
 	}
 	s.urns.DrawInbreeding(&s.Pools, s.Stream)
 	s.Pools.Draw(s.calls, s.urns.Copies, s.prior, s.Stream)
-	s.drawInteraction()
 }
 
 func observeFixture(s *sampler) []float64 {
@@ -178,9 +176,11 @@ func TestEveryKernelFindsTheExactPosterior(t *testing.T) {
 func TestSplitsAndMergersAloneFindTheExactPosterior(t *testing.T) {
 	data := fixture(t)
 	data.Genotypes = matrix(t, []string{"1/1", "1/2", "2/2", "1/?", "", "2/2"})
-	for _, config := range []Config{{Model: Potts, K: 4, Interaction: new(0.7), Inbreeding: true}, {Model: Structure, K: 3, SizePrior: 0.3}} {
+	for _, config := range []Config{
+		{Model: Potts, K: 4, Interaction: new(0.7), Inbreeding: true}, {Model: Potts, K: 3, InteractionStep: 0.25}, {Model: Structure, K: 3, SizePrior: 0.3},
+	} {
 		_, want := enumerate(data.Genotypes, fixtureEdges, 6, config)
-		agrees(t, string(config.Model), fixtureNames, average(started(t, data, config), splitMerge, observeFixture), want, 1e-9)
+		agrees(t, string(config.Model), fixtureNames, average(started(t, data, config), splitMerge, observeFixture), want, 1e-9+normaliserSlack*indicator(config.infersInteraction()))
 	}
 }
 

@@ -129,14 +129,40 @@ func TestHeldOutScoresOnlyHiddenCalls(t *testing.T) {
 }
 
 func TestChooseTakesTheFewestThatPredictAsWell(t *testing.T) {
-	steady := func(total float64) []float64 { return slices.Repeat([]float64{total / 4}, 4) }
+	steady := func(total float64) []float64 { return slices.Repeat([]float64{total / 100}, 100) }
+	noisy, pair := steady(-110), steady(-100)
+	for i := range noisy {
+		noisy[i] += float64(2*(i%2) - 1)
+	}
+	pair[3], pair[60] = -13, -13
 	for want, scores := range map[int][][]float64{
-		1: {steady(-103), steady(-100)},
-		2: {steady(-150), {-45, -25, -25, -25}, steady(-100)},
-		3: {steady(-150), steady(-105), steady(-100), steady(-101)},
+		1: {steady(-107), steady(-100)},
+		2: {steady(-150), noisy, steady(-100)},
+		3: {steady(-150), steady(-109), steady(-100), steady(-101)},
+		4: {steady(-150), steady(-150), pair, steady(-100)}, // a cluster of two
 	} {
 		if got, comparisons := Choose(scores); got != want {
 			t.Errorf("chose %d, want %d: %+v", got, want, comparisons)
+		}
+	}
+}
+
+func TestOnlyLargeOrSureClustersSurvive(t *testing.T) {
+	mode := Mode{Membership: slices.Repeat([][]float64{{0.6, 0.4, 0, 0}}, 30), Assignments: make([]int, 30)}
+	mode.Membership = append(mode.Membership, []float64{0.1, 0, 0.9, 0}, []float64{0.01, 0, 0, 0.99})
+	if mode.Assignments = append(mode.Assignments, 2, 3); mode.Surviving() != 2 {
+		t.Errorf("%d survive", mode.Surviving())
+	}
+}
+
+// Two halves of one population and a weak interaction hold each other in place, unless they move together.
+func TestOnePopulationSoonLeavesASpareClusterEmpty(t *testing.T) {
+	data, _ := simulate(t, Design{Model: Structure, K: 1, Individuals: 100, Loci: 10, Alleles: 10})
+	config := Config{Model: Potts, K: 2, Inbreeding: true, InteractionStep: 0.05, Warmup: 120, Draws: 20, Thin: 1}
+	for config.Seed = range 8 {
+		c := fit(t, data, config)
+		if psi := stat.Mean(c.Draws.Column("interaction"), nil); psi < 0.7 {
+			t.Errorf("chain %d stayed at an interaction of %.2f", config.Seed, psi)
 		}
 	}
 }

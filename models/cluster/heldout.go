@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"understory/internal/genotype"
 	"understory/internal/posterior"
@@ -100,13 +101,17 @@ func (s *sampler) probability(call genotype.Pair, firstAllele int, weights []flo
 type Comparison struct {
 	Score float64 // the log predictive probability of them all
 	// Shortfall is how far that lies below the best, and SE the standard error of
-	// this, from its spread among individuals.
+	// this, from its spread among all individuals but the few that lose most.
 	Shortfall, SE float64
 }
 
 // LeastGain is the least gain in log predictive probability that counts, however
-// small its standard error: Monte Carlo error alone can give about half as much.
-const LeastGain = 4
+// small its standard error. One population reaches it in about one data set in fifty.
+const LeastGain = 8
+
+// fewest is the number of individuals that are left out of a standard error. A gain
+// that m individuals make is at most √m of its own, so a cluster of four could never count.
+const fewest = 4
 
 // Choose takes, for one cluster, two clusters and so on, each individual's
 // HeldOut scores summed over the folds. It returns the fewest clusters that
@@ -126,7 +131,9 @@ func Choose(scores [][]float64) (k int, comparisons []Comparison) {
 			differences[i] = scores[best][i] - scores[j][i]
 		}
 		c := &comparisons[j]
-		if c.Shortfall, c.SE = posterior.Total(differences); !(c.Shortfall >= LeastGain && c.Shortfall >= 2*c.SE) {
+		slices.Sort(differences)
+		c.Shortfall, _ = posterior.Total(differences)
+		if _, c.SE = posterior.Total(differences[:len(differences)-min(fewest, len(differences)/10)]); !(c.Shortfall >= LeastGain && c.Shortfall >= 2*c.SE) {
 			k = j + 1
 		}
 	}

@@ -40,13 +40,28 @@ func (s *sampler) collapsedMoves() {
 	if s.config.Model == Voronoi {
 		s.drawTiling(urnEvidence{s.urns})
 	} else {
+		s.splitOrMerge()
 		s.field.Use(s.Labels, s.Interaction)
-		s.field.SplitOrMerge(s.urns, s.Stream)
 		s.field.SwapSites(s.urns, s.Stream)
 		s.field.CollapsedSweep(s.urns, s.Stream)
 	}
 	s.urns.DrawInbreeding(&s.Pools, s.Stream)
 	s.Pools.Draw(s.calls, s.urns.Copies, s.prior, s.Stream)
+}
+
+// splitOrMerge moves an inferred ψ along with the labels: one population cut in
+// two keeps ψ low, and at a low ψ the merged labels are too improbable to reach.
+func (s *sampler) splitOrMerge() {
+	c := &s.config
+	if !c.infersInteraction() {
+		s.field.Use(s.Labels, s.Interaction)
+		s.field.SplitOrMerge(s.urns, nil, s.Stream)
+		return
+	}
+	u := s.Stream.Float64() // low values more often, since a weak field deals most freely
+	s.field.Use(s.Labels, u*u*c.MaxInteraction)
+	s.field.SplitOrMerge(s.urns, func(agreement float64) float64 { return potts.LogMarginal(agreement, c.InteractionStep, c.LogZ) }, s.Stream)
+	s.drawInteraction()
 }
 
 // drawLabels updates the labels and their prior's own variables, given the scores.

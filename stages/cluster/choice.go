@@ -51,7 +51,7 @@ func (s choosing) choose(job *stage.Job) choice {
 	if job.Has(emptyingTask) {
 		widest = model.Combine([]model.Chain{stage.Unpack[model.Chain](job, emptyingTask)})[0]
 	}
-	c.emptying = widest.Occupied
+	c.emptying = widest.Surviving()
 	c.heldOut, c.comparisons = model.Choose(each(counting(s.MaxK), func(k int) []float64 {
 		scores := make([]float64, len(widest.Assignments))
 		for fold := range s.Folds {

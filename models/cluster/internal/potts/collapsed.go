@@ -49,7 +49,10 @@ func (f *Field) CollapsedSweep(urns Urns, stream *random.Stream) {
 //	E · Π (w_a + w_b) / Π w_merged,
 //
 // where the w are each member's factors in the posterior as it is dealt.
-func (f *Field) SplitOrMerge(urns Urns, stream *random.Stream) {
+//
+// Given a logMarginal, the log prior of labels with ψ summed out as a function
+// of U, the target has that prior, and the field's ψ only guides the dealing.
+func (f *Field) SplitOrMerge(urns Urns, logMarginal func(agreement float64) float64, stream *random.Stream) {
 	n := len(f.labels)
 	if n < 2 {
 		return
@@ -67,10 +70,17 @@ func (f *Field) SplitOrMerge(urns Urns, stream *random.Stream) {
 		return
 	}
 	f.gather(first, second, stream)
+	correction := func() float64 {
+		if logMarginal == nil {
+			return 0
+		}
+		agreement := f.graph.Agreement(f.labels)
+		return logMarginal(agreement) - f.psi*agreement
+	}
 	if a == b {
 		b = unused[stream.IntN(len(unused))]
-		merged := f.dealAll(urns, a)
-		if !stream.Accept(math.Log(float64(len(unused))) + f.deal(urns, a, b, nil, stream) - merged) {
+		merged := f.dealAll(urns, a) + correction()
+		if !stream.Accept(math.Log(float64(len(unused))) + f.deal(urns, a, b, nil, stream) + correction() - merged) {
 			f.relabel(urns, func(int) int { return a })
 		}
 		return
@@ -79,8 +89,8 @@ func (f *Field) SplitOrMerge(urns Urns, stream *random.Stream) {
 	for j, i := range f.members {
 		before[j] = f.labels[i]
 	}
-	split := f.deal(urns, a, b, before, stream)
-	if !stream.Accept(f.dealAll(urns, a) - split - math.Log(float64(len(unused)+1))) {
+	split := f.deal(urns, a, b, before, stream) + correction()
+	if !stream.Accept(f.dealAll(urns, a) + correction() - split - math.Log(float64(len(unused)+1))) {
 		f.relabel(urns, func(j int) int { return before[j] })
 	}
 }

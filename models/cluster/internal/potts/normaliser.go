@@ -6,6 +6,7 @@ import (
 
 	"understory/internal/chain"
 	"understory/internal/random"
+	"understory/internal/special"
 )
 
 // pathStep is the widest step in ψ between estimates of E[U]. A step of 0.1
@@ -56,11 +57,21 @@ func LogZ(ctx context.Context, graph *Graph, k int, step float64, count, sweeps 
 	return logZ, nil
 }
 
-// DrawInteraction draws ψ, whose prior is uniform on the grid of logZ, given U.
-func DrawInteraction(agreement, step float64, logZ []float64, stream *random.Stream) float64 {
+// logJoint lists log p(c | ψ) on the grid of logZ, given U.
+func logJoint(agreement, step float64, logZ []float64) []float64 {
 	weights := make([]float64, len(logZ))
 	for j, normaliser := range logZ {
 		weights[j] = float64(j)*step*agreement - normaliser
 	}
-	return float64(stream.CategoricalLog(weights)) * step
+	return weights
+}
+
+// DrawInteraction draws ψ, whose prior is uniform on the grid of logZ, given U.
+func DrawInteraction(agreement, step float64, logZ []float64, stream *random.Stream) float64 {
+	return float64(stream.CategoricalLog(logJoint(agreement, step, logZ))) * step
+}
+
+// LogMarginal is the log prior of labels with ψ summed out, but for a constant.
+func LogMarginal(agreement, step float64, logZ []float64) float64 {
+	return special.LogSumExp(logJoint(agreement, step, logZ))
 }
