@@ -6,14 +6,11 @@ package parquet
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
-	"errors"
 	"io"
 
 	"github.com/apache/arrow/go/v17/arrow/memory"
-	"github.com/apache/arrow/go/v17/parquet/metadata"
 	"github.com/apache/thrift/lib/go/thrift"
 	flatbuffers "github.com/google/flatbuffers/go"
 
@@ -69,51 +66,6 @@ func checkFooter(data []byte) error {
 	}
 	encoded := &thrift.TMemoryBuffer{Buffer: bytes.NewBuffer(data[end-int(binary.LittleEndian.Uint32(data[end:])) : end])}
 	return thrift.SkipDefaultDepth(context.Background(), thrift.NewTCompactProtocolConf(encoded, nil), thrift.STRUCT)
-}
-
-// checkPages makes sure that a column's pages lie within the file, and counts what they expand to.
-func checkPages(data []byte, chunk *metadata.ColumnChunkMetaData, limit *budget) error {
-	const expandedSize, storedSize = 2, 3 // fields of a page's header
-	start := chunk.DataPageOffset()
-	if at := chunk.DictionaryPageOffset(); chunk.HasDictionaryPage() && at > 0 {
-		start = min(start, at)
-	}
-	rest := bytes.NewBuffer(data[start:])
-	beyond := int64(rest.Len()) - chunk.TotalCompressedSize()
-	if beyond < 0 {
-		return io.ErrUnexpectedEOF
-	}
-	protocol := thrift.NewTCompactProtocolConf(&thrift.TMemoryBuffer{Buffer: rest}, nil)
-	for chunk.NumValues() > 0 && int64(rest.Len()) > beyond {
-		fields, err := integerFields(protocol)
-		if err != nil || fields[storedSize] < 0 || fields[storedSize] > rest.Len() {
-			return cmp.Or(err, io.ErrUnexpectedEOF)
-		}
-		rest.Next(fields[storedSize])
-		limit.expanded += int64(max(0, fields[expandedSize]))
-		limit.check(limit.expanded, limit.whole)
-	}
-	return nil
-}
-
-// integerFields reads a Thrift structure, and keeps its 32-bit fields by their number.
-func integerFields(protocol *thrift.TCompactProtocol) (map[int16]int, error) {
-	ctx, fields := context.Background(), map[int16]int{}
-	_, err := protocol.ReadStructBegin(ctx)
-	for err == nil {
-		_, kind, id, fieldErr := protocol.ReadFieldBegin(ctx)
-		switch {
-		case fieldErr != nil || kind == thrift.STOP:
-			return fields, errors.Join(fieldErr, protocol.ReadStructEnd(ctx))
-		case kind == thrift.I32:
-			var value int32
-			value, err = protocol.ReadI32(ctx)
-			fields[id] = int(value)
-		default:
-			err = thrift.SkipDefaultDepth(ctx, protocol, kind)
-		}
-	}
-	return nil, err
 }
 
 // Fields of Arrow's flatbuffers, by their position.

@@ -26,7 +26,9 @@ type Foreign struct {
 }
 
 // ReadForeign reads Parquet, or Arrow IPC as a file or a stream. It gives nil for anything else.
-func ReadForeign(data []byte) (f *Foreign, err error) {
+func ReadForeign(data []byte) (*Foreign, error) { return readWithin(newBudget(len(data)), data) }
+
+func readWithin(limit *budget, data []byte) (f *Foreign, err error) {
 	f, read := &Foreign{Table: table.New(), Format: "Arrow IPC"}, (*Foreign).readIPC
 	switch {
 	case bytes.HasPrefix(data, []byte("PAR1")) && bytes.IndexByte(data, 0) >= 0:
@@ -34,7 +36,6 @@ func ReadForeign(data []byte) (f *Foreign, err error) {
 	case !bytes.HasPrefix(data, []byte(ipcMagic+"\x00")) && !bytes.HasPrefix(data, []byte(ipcContinuation)):
 		return nil, nil
 	}
-	limit := newBudget(len(data))
 	func() {
 		defer recoverAs(&err, "reading")
 		err = read(f, data, limit)
@@ -124,14 +125,7 @@ func (c cells) addMissing() {
 }
 
 func (c cells) readGroup(reader *file.Reader, group, k int, data []byte) error {
-	meta, err := reader.MetaData().RowGroup(group).ColumnChunk(k)
-	if err != nil {
-		return err
-	}
-	if err := checkPages(data, meta, c.limit); err != nil {
-		return err
-	}
-	chunk, err := openChunk(reader, group, k, c.limit)
+	chunk, err := openChunk(reader, group, k, data, c.limit)
 	if err != nil {
 		return err
 	}

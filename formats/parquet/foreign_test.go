@@ -131,6 +131,12 @@ func writeNext[T any](t testing.TB, group file.SerialRowGroupWriter, values ...T
 	succeed(t, err)
 }
 
+func deltaParquet(t testing.TB) []byte {
+	return othersParquet(t, parquet.WithDictionaryDefault(false), parquet.WithCompression(compress.Codecs.Snappy),
+		parquet.WithEncodingFor("required", parquet.Encodings.DeltaBinaryPacked), parquet.WithEncodingFor("factor", parquet.Encodings.DeltaByteArray),
+		parquet.WithEncodingFor("decimal", parquet.Encodings.DeltaLengthByteArray))
+}
+
 func TestOtherProgramsTypes(t *testing.T) {
 	const want = `required: -7 0 -7 0
 unsigned:  4000000000  4000000000
@@ -142,7 +148,7 @@ day:  1969-03-25  1969-03-25
 moment:  2024-03-25T10:11:12.5  2024-03-25T10:11:12.5
 `
 	all := append(othersFiles(t, compress.Codecs.Zstd, ipc.WithZstd()), othersFiles(t, compress.Codecs.Gzip, ipc.WithLZ4())...)
-	for _, data := range append(all, othersParquet(t, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithDictionaryDefault(false))) {
+	for _, data := range append(all, deltaParquet(t), othersParquet(t, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithDictionaryDefault(false))) {
 		got, err := ReadForeign(data)
 		if succeed(t, err); spellColumns(got.Table) != want || fmt.Sprint(got.Skipped) != "[list]" {
 			t.Errorf("%s, less %v:\n%s", got.Format, got.Skipped, spellColumns(got.Table))
@@ -165,8 +171,9 @@ func TestExpansionIsLimited(t *testing.T) {
 
 func TestDamageNeitherHangsNorReservesMemory(t *testing.T) {
 	r, whole := rand.New(rand.NewPCG(2, 2)), othersFiles(t, compress.Codecs.Uncompressed, ipc.WithDictionaryDeltas(false))
-	for i := range 1000 {
-		data := bytes.Clone(whole[i%2])
+	whole = append(whole, deltaParquet(t))
+	for i := range 1500 {
+		data := bytes.Clone(whole[i%len(whole)])
 		copy(data[r.IntN(len(data)):], "\xfc\xff\xff\xff\x1f"[r.IntN(2):]) // a huge length, in Thrift or in Arrow
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
@@ -186,10 +193,11 @@ func FuzzForeign(f *testing.F) {
 	succeed(f, Write(&stored, small))
 	succeed(f, WriteIPC(&exchanged, small))
 	f.Add(stored.Bytes())
+	f.Add(deltaParquet(f))
 	f.Add(othersParquet(f, parquet.WithDataPageVersion(parquet.DataPageV2), parquet.WithDictionaryDefault(false)))
 	f.Add(exchanged.Bytes())
 	f.Fuzz(func(t *testing.T, data []byte) {
-		got, err := ReadForeign(data)
+		got, err := readWithin(&budget{whole: 1 << 20, piece: 1 << 20}, data) // filling the real budget only slows the search
 		if err != nil && fault.As(err) == nil {
 			t.Fatalf("not an input mistake: %v", err)
 		}

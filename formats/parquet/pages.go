@@ -8,29 +8,19 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
-	"github.com/apache/arrow/go/v17/parquet/schema"
 )
 
-var errShortPage = errors.New("a page holds fewer values than it says")
+var errShortPage = errors.New("a page does not hold the values that it says")
 
-// openChunk reads a flat column as if it were optional.
+// levelledPages presents a flat column as if it were optional.
 //
 // The library's reader never returns from a page that runs out of levels or, in
 // a required column, of values. So every page is given definition levels that are
 // proved complete, and a lack of values then shows in the counts that it returns.
-func openChunk(reader *file.Reader, group, k int, mem memory.Allocator) (file.ColumnChunkReader, error) {
-	pages, err := reader.RowGroup(group).GetColumnPageReader(k)
-	if err != nil {
-		return nil, err
-	}
-	described := reader.MetaData().Schema.Column(k)
-	optional := schema.NewColumn(described.SchemaNode().(*schema.PrimitiveNode), 1, 0)
-	return file.NewColumnReader(optional, levelledPages{pages, described.MaxDefinitionLevel() == 0}, mem, reader.BufferPool()), nil
-}
-
 type levelledPages struct {
 	file.PageReader
 	required bool
+	rows     int // in the whole file
 }
 
 // Page panics on damage, since the interface has no other way out.
@@ -48,18 +38,21 @@ func (p levelledPages) Page() file.Page {
 		if p.required {
 			break
 		}
-		if page.DefinitionLevelEncoding() != parquet.Encodings.RLE { // plain bits, whose length the library checks
-			return page
+		if page.DefinitionLevelEncoding() != parquet.Encodings.RLE {
+			panic("the levels are in an obsolete encoding")
 		}
 		end := 4 + int(binary.LittleEndian.Uint32(values))
 		levels, values = values[4:end], values[end:]
 	default:
 		return page
 	}
+	if int(count) > p.rows {
+		panic(errShortPage)
+	}
 	if p.required {
 		levels = append(binary.AppendUvarint(nil, uint64(count)<<1), 1)
 	}
-	if !coversRows(levels, int(count)) {
+	if !coversRows(levels, int(count)) || !soundDeltas(values, int(count), parquet.Encoding(page.Encoding())) {
 		panic(errShortPage)
 	}
 	data := slices.Concat(binary.LittleEndian.AppendUint32(nil, uint32(len(levels))), levels, values)
@@ -73,16 +66,16 @@ func coversRows(levels []byte, rows int) bool {
 		if size <= 0 || header < 2 || header >= 1<<29 || size == len(levels) {
 			return false
 		}
-		count, bytes := int(header>>1), 1
+		count, length := int(header>>1), 1
 		if header&1 == 1 {
-			count, bytes = 8*count, min(count, (rows+7)/8)
+			count, length = 8*count, min(count, (rows+7)/8)
 		} else if levels[size] > 1 {
 			return false
 		}
-		if size+bytes > len(levels) {
+		if size+length > len(levels) {
 			return false
 		}
-		levels, rows = levels[size+bytes:], rows-count
+		levels, rows = levels[size+length:], rows-count
 	}
 	return true
 }
