@@ -8,6 +8,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/field"
 	"understory/internal/geom"
+	"understory/internal/posterior"
 	"understory/internal/random"
 )
 
@@ -33,11 +34,19 @@ func newSites(tows []geom.Point) (*sites, error) {
 	return s, nil
 }
 
-// logRanges bounds a field's range by what the sites can resolve: from a third
-// of the spacing that they would have if spread evenly, to their whole extent.
+// logRanges bounds a field's range by what the sites can resolve. The least is a third
+// of the spacing that they would have if spread evenly or, if they are clustered, the
+// usual distance to the nearest. The greatest is their whole extent.
 func (s *sites) logRanges() (low, high float64) {
-	high = math.Log(s.bounds.Diagonal())
-	return high - math.Log(3*math.Sqrt(2*float64(len(s.points)))), high
+	tree, gaps := geom.NewTree(s.points), make([]float64, len(s.points))
+	var near []geom.Neighbour
+	for i, p := range s.points {
+		near = tree.KNearest(near[:0], p, 2)
+		gaps[i] = max(near[0].Distance, near[1].Distance) // the other is p itself
+	}
+	even := s.bounds.Diagonal() / (3 * math.Sqrt(2*float64(len(s.points))))
+	const finest = 1e-3 // of even, which bounds the ladder's memory
+	return math.Log(min(even, max(posterior.Describe(gaps).Q50, finest*even))), math.Log(s.bounds.Diagonal())
 }
 
 // gaussianField has covariance sd²·exp(−distance/range) over the sites, less its

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"understory/internal/geom"
 	"understory/internal/mcmc"
 	"understory/internal/random"
 	"understory/internal/testkit"
@@ -163,4 +164,17 @@ func TestSamplingResumes(t *testing.T) {
 		d, _ := simulate(t, survey(c, 20), 5)
 		testkit.Resumes(t, func(ctx context.Context) (Chain, error) { return build(t, c, d).Sample(ctx, 40, 10, 1) }, 15, 44)
 	}
+}
+
+func TestClusteredTowsResolveShortRanges(t *testing.T) {
+	var bays []geom.Point
+	for i := range 150 { // three grids of spacing 0.2, 100 apart
+		bays = append(bays, geom.Point{X: float64(i/50)*100 + 0.2*float64(i%10), Y: 0.2 * float64(i%50/10)})
+	}
+	s, err := newSites(bays)
+	if err != nil {
+		t.Fatal(err)
+	}
+	low, _ := s.logRanges()
+	testkit.Near(t, "least range", math.Exp(low), 0.2, 1e-9)
 }

@@ -109,6 +109,9 @@ func TestTotalsHoldTheTruthAndAddUp(t *testing.T) {
 		testkit.Near(t, "area", whole.Column("area").Number(0), 1e4, 1e-6)
 		testkit.Near(t, "density", whole.Column("density_mean").Number(0), mean/1e6, 1e-9)
 	}
+	if warned(p, "biomass", "unused_areas") || warned(p, "biomass", "implausible_area") {
+		t.Error("the areas are doubted")
+	}
 	if neighbours := p.Table("biomass", "strata").Column("neighbours"); neighbours.Number(0) != 2 {
 		t.Errorf("a corner of four squares has %s neighbours", neighbours.Text(0))
 	}

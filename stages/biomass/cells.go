@@ -3,14 +3,11 @@ package biomass
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
-	"strings"
 
 	"understory/formats/report"
 	"understory/internal/fault"
 	"understory/internal/geom"
-	"understory/internal/projection"
 	model "understory/models/biomass"
 	"understory/stages/stage"
 )
@@ -22,6 +19,7 @@ type cells struct {
 	Grid       geom.Grid // zero for scattered places
 	Year       int
 	Measured   bool // Sizes are areas
+	Listed     bool // those of the strata's column area
 	AreaUnit   string
 	LengthUnit string
 	EffortArea float64 // 0 if unknown
@@ -56,44 +54,9 @@ func layCells(_ context.Context, job *stage.Job, s domain) (*stage.Output, error
 	if err := c.setEffortArea(s.EffortArea, about.EffortUnit, out); err != nil {
 		return nil, err
 	}
+	c.checkAreas(p.Data, about.Strata, out)
 	out.Info("%s, covering %s", report.Count(len(c.Shown), "place to map", "places to map"), c.Region)
 	return stage.Pack(out, cellsInput, c), m.CheckCells(c.Cells)
-}
-
-func (c *cells) setEffortArea(given float64, effortUnit string, out *stage.Output) error {
-	implied := squareMetres(effortUnit) / squareMetres(c.AreaUnit)
-	switch known := implied > 0 && !math.IsInf(implied, 0); {
-	case !c.Measured && given > 0:
-		return fault.New("effort_area is given, but there are no areas to total over").Setting("effort_area").
-			Fix("give `strata` or `points` with a column area, or the tows' coordinates")
-	case !c.Measured:
-		out.Info("the places have no areas, so totals gives only mean catch per unit effort")
-	case given > 0 && known && math.Abs(given/implied-1) > 1e-6:
-		out.Warn("effort_area", "effort_area is %g, though an effort of 1 %s is %g %s. Totals use %g: check that this is meant.", given, effortUnit, implied, c.AreaUnit, given)
-		fallthrough
-	case given > 0:
-		c.EffortArea = given
-	case known:
-		c.EffortArea = implied
-	default:
-		out.Warn("no_totals", "The totals give only mean catch per unit effort, since the ground that a unit of effort sweeps is unknown. "+
-			"Set effort_area to it, in %s, or give the effort a unit of area in the ingest stage.", cmp.Or(c.AreaUnit, "the unit of the areas"))
-	}
-	return nil
-}
-
-// squareMetres is the size of a unit of area such as km2, m² or ha, or 0 if it is not one.
-func squareMetres(unit string) float64 {
-	unit = strings.ToLower(strings.TrimSpace(unit))
-	if unit == "ha" {
-		return 1e4
-	}
-	for _, square := range []string{"²", "^2", "2"} {
-		if length, ok := strings.CutSuffix(unit, square); ok {
-			return math.Pow(projection.Metres(projection.Unit(length)), 2)
-		}
-	}
-	return 0
 }
 
 // listedCells reads the user's own cells.
@@ -128,6 +91,7 @@ func listedCells(job *stage.Job, p problem, about survey, out *stage.Output) cel
 	}
 	if c.Grid = gridOf(c.Cells.Points); d.Has("area") {
 		c.Cells.Sizes, c.Measured, c.AreaUnit = positive(d, "area"), true, d.Need("area").Unit
+		refuseRepeats(d, c.Cells.Places)
 	} else if c.Grid.Len() > 0 {
 		c.Cells.Sizes, c.Measured, c.AreaUnit = slices.Repeat([]float64{c.Grid.CellArea()}, d.Rows()), true, c.LengthUnit+"²"
 	}
@@ -206,7 +170,7 @@ func (c *cells) fitToStrata(d model.Data, st strata) {
 		}
 	}
 	if len(st.Areas) > 0 {
-		c.Measured, c.AreaUnit, c.Region = true, st.AreaUnit, "the strata"
+		c.Measured, c.Listed, c.AreaUnit, c.Region = true, true, st.AreaUnit, "the strata"
 		for i, stratum := range c.Cells.Stratum {
 			c.Cells.Sizes[i] *= st.Areas[stratum] / sizes[stratum]
 		}

@@ -123,7 +123,7 @@ func (r results) fitFindings() []report.Finding {
 func (r results) totals() report.Table {
 	prefix, name := r.quantity()
 	t := where(r.tables[totalsTable], "stratum", "")
-	shown := report.Table{Title: "By year", Caption: "Medians; the table totals has every stratum.", Columns: []string{"species", "year", name}}
+	shown := report.Table{Title: "By year", Caption: "Medians. A year scales the whole map, so the strata in the table totals all share this trend.", Columns: []string{"species", "year", name}}
 	for row := 0; row < t.Rows() && r.Year != ""; row++ {
 		shown.Rows = append(shown.Rows, []string{t.Column("species").Text(row), t.Column("year").Text(row), estimateAt(t, prefix, row)})
 	}
@@ -133,14 +133,23 @@ func (r results) totals() report.Table {
 func (r results) effects() report.Table {
 	shown := report.Table{
 		Title: "Effects as factors", Columns: []string{"effect", "factor"},
-		Caption: "What one unit more of a covariate, or a class in place of the baseline, multiplies biomass by. Effects on presence multiply its odds.",
+		Caption: "What a rise of one in the term, or a class in place of the baseline, multiplies biomass by; in a logarithm, that is 2.72 times the value. " +
+			"Effects on presence multiply its odds. Polynomials have no single factor, and are left out.",
 	}
 	for _, p := range r.parameters {
-		if name, _, _ := strings.Cut(p.Name, "["); strings.HasSuffix(name, "effect") && !strings.HasPrefix(p.Name, name+"[year:") {
+		if name, _, _ := strings.Cut(p.Name, "["); strings.HasSuffix(name, "effect") && !strings.HasPrefix(p.Name, name+"[year:") && !r.polynomial(p.Name) {
 			shown.Rows = append(shown.Rows, []string{p.Name, report.Estimate(math.Exp(p.Q50), math.Exp(p.Q025), math.Exp(p.Q975), "")})
 		}
 	}
 	return shown
+}
+
+// polynomial reports whether an effect is one of the powers of a covariate.
+func (r results) polynomial(name string) bool {
+	return slices.ContainsFunc(r.parameters, func(p stage.Parameter) bool {
+		term, end, squared := strings.Cut(p.Name, "^2")
+		return squared && (name == term+end || strings.HasPrefix(name, term+"^"))
+	})
 }
 
 func (r results) comparison() report.Table {

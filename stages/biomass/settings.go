@@ -85,7 +85,7 @@ type domain struct {
 	Points     stage.Ref `json:"points" doc:"An ingest stage with the centres of the cells to map and total over, and their covariates."`
 	Grid       grid      `json:"grid" doc:"The cells to map and total over, if there are no points."`
 	MapYear    string    `json:"map_year" doc:"The year to map; by default the last."`
-	EffortArea float64   `json:"effort_area" min:"0" max:"1e30" doc:"The ground swept by one unit of effort, in the unit of the areas. Totals need it, unless the effort's own unit is an area."`
+	EffortArea float64   `json:"effort_area" min:"0" max:"1e30" doc:"The ground swept by one unit of effort, in the coordinates' unit squared or, if a table gives the areas, in theirs. Totals need it, unless the effort's own unit is an area."`
 }
 
 type grid struct {

@@ -67,6 +67,7 @@ stages:
     year: year
     points: cells
     model: tweedie
+    draws: 1500
     folds: 4
     compare: [yearly, lognormal]
   summary: {kind: summary, of: [leaks, tweedie, field]}
