@@ -68,6 +68,8 @@ func fitAll(law biomass.Law, setting string, t tows) (fits, error) {
 // percentage of 95% intervals that held the truth. Both come from 100 data sets.
 type figure struct{ median, coverage float64 }
 
+const publishedSets, allowed = 100, 3.5 // the second in standard errors
+
 // agreement compares our figures with published ones, allowing for the noise of both.
 type agreement struct {
 	figures int
@@ -76,19 +78,30 @@ type agreement struct {
 
 // cell returns "median (published) | coverage (published)".
 func (a *agreement) cell(what string, f fits, quantity int, truth float64, published figure) string {
-	medians, covered := make([]float64, len(f)), 0.0
+	return a.median(what, f, quantity, published.median) + " | " + a.coverage(what, f, quantity, truth, published.coverage, publishedSets)
+}
+
+func (a *agreement) median(what string, f fits, quantity int, published float64) string {
+	medians := make([]float64, len(f))
 	for i, summaries := range f {
-		s := summaries[quantity]
-		if medians[i] = s.Q50; s.Q025 <= truth && truth <= s.Q975 {
-			covered++
+		medians[i] = summaries[quantity].Q50
+	}
+	mean, sd := stat.MeanStdDev(medians, nil)
+	a.check(what+" median", math.Abs(mean-published) <= allowed*sd*math.Sqrt(1/float64(len(f))+1.0/publishedSets)+0.005)
+	return fmt.Sprintf("%.2f (%.2f)", mean, published)
+}
+
+// coverage compares ours with a percentage from so many data sets: infinitely many if it is exact.
+func (a *agreement) coverage(what string, f fits, quantity int, truth, percent, theirSets float64) string {
+	n, share := float64(len(f)), 0.0
+	for _, summaries := range f {
+		if s := summaries[quantity]; s.Q025 <= truth && truth <= s.Q975 {
+			share += 1 / n
 		}
 	}
-	n := float64(len(f))
-	median, sd := stat.MeanStdDev(medians, nil)
-	pooled, noise := (covered+published.coverage+1)/(n+102), 3.5*math.Sqrt(1/n+1.0/100)
-	a.check(what+" median", math.Abs(median-published.median) <= noise*sd+0.005)
-	a.check(what+" coverage", math.Abs(covered/n-published.coverage/100) <= noise*math.Sqrt(pooled*(1-pooled)))
-	return fmt.Sprintf("%.2f (%.2f) | %.0f (%.0f)", median, published.median, 100*covered/n, published.coverage)
+	pooled := percent/100 + (share-percent/100)*n/(n+theirSets)
+	a.check(what+" coverage", math.Abs(share-percent/100) <= allowed*math.Sqrt(pooled*(1-pooled)*(1/n+1/theirSets))+1e-9)
+	return fmt.Sprintf("%.0f (%.0f)", 100*share, percent)
 }
 
 func (a *agreement) check(what string, agrees bool) {
@@ -98,7 +111,8 @@ func (a *agreement) check(what string, agrees bool) {
 }
 
 func (a *agreement) verdict(name string) {
-	study.Target(len(a.apart) == 0, "%s: %d of %d figures are within 3.5 standard errors of the published ones; apart: %v", name, a.figures-len(a.apart), a.figures, a.apart)
+	study.Target(len(a.apart) == 0, "%s: %d of %d figures are within %g standard errors of those in brackets; apart: %v",
+		name, a.figures-len(a.apart), a.figures, allowed, a.apart)
 }
 
 // variation is the mean posterior coefficient of variation.
