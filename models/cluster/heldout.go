@@ -106,7 +106,7 @@ type Comparison struct {
 }
 
 // LeastGain is the least gain in log predictive probability that counts, however
-// small its standard error. One population reaches it in about one data set in fifty.
+// small its standard error. One population reaches it in about one data set in forty.
 const LeastGain = 8
 
 // fewest is the number of individuals that are left out of a standard error. A gain

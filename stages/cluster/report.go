@@ -58,27 +58,22 @@ func (p published) findings() []report.Finding {
 	return findings
 }
 
-// inbreeding sets the model's estimate beside F_IS, since the default prior keeps it away from zero.
+// inbreeding gives F_IS in place of the model's estimate, which the default prior keeps away from zero.
 func (p published) inbreeding(parameters stage.Parameters) (f report.Finding) {
-	var estimates []string
 	for _, phi := range parameters {
 		if strings.HasPrefix(phi.Name, "inbreeding") {
-			estimates, f.Parameters = append(estimates, report.Estimate(phi.Mean, phi.Q025, phi.Q975, "")), append(f.Parameters, phi.Name)
+			f.Parameters = append(f.Parameters, phi.Name)
 		}
 	}
-	if len(estimates) == 0 {
+	if len(f.Parameters) == 0 {
 		return f
 	}
-	fis := each(p.tables["diversity"].Column("fis").Floats, func(v float64) string {
+	f.Text = "the shortage of heterozygotes, F_IS, is " + report.List(each(p.tables["diversity"].Column("fis").Floats, func(v float64) string {
 		if math.IsNaN(v) {
 			return "unknown"
 		}
 		return fmt.Sprintf("%.3f", v)
-	})
-	f.Text = "the shortage of heterozygotes, F_IS, is " + report.List(fis)
-	if len(estimates) <= 2 {
-		f.Text += "; the model's inbreeding coefficient, which its prior keeps above 0, is " + strings.Join(estimates, ", and ")
-	}
+	})) + ", where 0 would be random mating"
 	return f
 }
 
@@ -96,7 +91,7 @@ func (p published) numberFinding() report.Finding {
 	case heldOut == emptying:
 		f.Text += "; two ways of choosing the number agree"
 	case !math.IsNaN(emptying):
-		f.Text += fmt.Sprintf("; two ways of choosing the number differ, giving %.0f (by predicting hidden genotypes) and %.0f (by letting spare clusters empty)", heldOut, emptying)
+		f.Text += fmt.Sprintf("; two ways of choosing the number differ, giving %.0f (by predicting hidden genotypes) and %.0f (by letting spare clusters empty, which is the less reliable)", heldOut, emptying)
 	}
 	if p.clusters > 1 && (model.Isolation{P: p.metric("isolation_p"), GradientP: p.metric("gradient_p")}).Found(p.clusters) {
 		f.Caveat = "Genes also change with distance within the clusters, so they may be stretches of a cline."
