@@ -24,6 +24,9 @@ var Kind = stage.Kind{
 	New:     func() stage.Settings { return new(settings) },
 }
 
+// copies is the memory that reading takes, in sizes of the file: the text, its cells, their values, and those in order.
+const copies = 8
+
 // request is the settings, with the one thing that the task needs from the workflow's top.
 type request struct {
 	settings
@@ -50,7 +53,6 @@ func (s *settings) Plan(b *stage.Builder) error {
 	for name, path := range s.Extract {
 		add(extractRole(name), string(path))
 	}
-	const copies = 8 // the text, its cells, their values, and those in order
 	stage.Result(b, stage.Task[request]{
 		Name: "read", Settings: request{*s, b.CRS()}, Files: files, Quick: true, Run: run,
 		Memory: func(map[string]pipeline.Size) int64 { return copies * size },
@@ -68,6 +70,9 @@ func fileRole(i int) string {
 func run(_ context.Context, job *stage.Job, r request) (*stage.Output, error) {
 	out, notes := new(stage.Output), new(text.Notes)
 	path := job.Path(fileRole(0))
+	if info, err := os.Stat(path); err == nil && info.Size() <= text.MaxBytes {
+		useHugePages(copies * info.Size())
+	}
 	var data, lines *table.Table
 	var err error
 	switch r.As {
