@@ -76,8 +76,9 @@ func (m *Model) HeldOut(ctx context.Context, trigger Trigger, share float64) (fl
 		return math.NaN(), nil
 	}
 	early := prepare(Catalogue{Data: m.first(split), History: m.History, Start: m.Start, End: cut}, m.config)
-	e, err := early.Poisson(), error(nil)
+	e := early.Poisson()
 	if trigger != "" {
+		var err error
 		if e, err = early.Fit(ctx, trigger); err != nil {
 			return 0, err
 		}

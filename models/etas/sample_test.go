@@ -2,7 +2,6 @@ package etas
 
 import (
 	"context"
-	"math"
 	"testing"
 
 	"understory/internal/gauss"
@@ -68,8 +67,9 @@ func TestMixtureKeepsItsPrior(t *testing.T) {
 		}
 		x.update(points, shares, window, stream)
 		k := x.Bumps[0].Kernel
-		concentration, centre = append(concentration, x.Concentration), append(centre, math.Pow((k.Centre.X-10)/20, 2))
-		precision = append(precision, math.Pow(10/k.Y, 2))
+		offset := (k.Centre.X - 10) / 20
+		concentration, centre = append(concentration, x.Concentration), append(centre, offset*offset)
+		precision = append(precision, 100/(k.Y*k.Y))
 	}
 	for want, draws := range map[float64][]float64{concentrationShape / concentrationRate: concentration, centreSD * centreSD: centre, wishartDegrees / wishartScale: precision} {
 		testkit.Near(t, "prior mean", posterior.Describe(draws).Mean, want, 4*posterior.MCSE([][]float64{draws}))

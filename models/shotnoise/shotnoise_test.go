@@ -69,7 +69,8 @@ func TestScatteredPointsFollowThePredictedIntensity(t *testing.T) {
 	binned := prepare(data.Bin(geom.Cover(triangle.Bounds(), 0.125)))
 	pearson, means := 0.0, newPredictor(binned.design, binned.records).means(nil, state)
 	for i, mean := range means {
-		pearson += math.Pow(binned.Counts[i].N-mean, 2) / mean
+		excess := binned.Counts[i].N - mean
+		pearson += excess * excess / mean
 	}
 	testkit.Near(t, "χ²", pearson, float64(len(means)), 4*math.Sqrt(2*float64(len(means))))
 

@@ -45,7 +45,7 @@ func load(job *stage.Job) (*loaded, error) {
 			l.best, lowest = c.Estimate, score
 		}
 	}
-	l.Model, err = model.New(l.prepared.Data, l.Config)
+	l.Model, err = model.New(l.Data, l.Config)
 	return l, err
 }
 

@@ -142,7 +142,7 @@ func (p published) methods() string {
 		text += "Expected counts were proportional to " + p.Exposure + p.Population + ". "
 	}
 	priors := "wide priors scaled to the window and the number of events"
-	if p.assumptions.published() {
+	if p.published() {
 		priors = "the published priors"
 	}
 	thin := int(stage.ReadMetric(p.tables[stage.FitTable], "thin"))

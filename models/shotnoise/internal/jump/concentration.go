@@ -104,7 +104,7 @@ func (s *Sampler) seat(order []int, alpha float64, follow bool) (labels []int, l
 			labels[j], logWeight = seated, logWeight+alone
 			continue
 		}
-		weights, choice := s.scratch[:0], 0
+		weights := s.scratch[:0]
 		for _, t := range tables {
 			weights = append(weights, t.offset+logIntegral(t.plus(own)))
 		}
@@ -117,6 +117,7 @@ func (s *Sampler) seat(order []int, alpha float64, follow bool) (labels []int, l
 			dense.Exp(weights, weights)
 			logWeight += highest + math.Log(floats.Sum(weights)/(alpha+float64(seated)))
 		}
+		var choice int
 		if known := &tableOf[s.Parents[j].Atom]; follow { // counted from 1
 			if *known == 0 {
 				*known = len(tables) + 1
