@@ -28,7 +28,15 @@ linters:
         models:
           list-mode: lax
           files: ["${base-path}/models/**", "!$test"]
-          allow: [understory/internal]
+          allow: # the compiler keeps each model out of another's internal/
+            - understory/internal
+            - understory/models/biomass/internal
+            - understory/models/cluster/internal
+            - understory/models/environment/internal
+            - understory/models/etas/internal
+            - understory/models/pattern/internal
+            - understory/models/regeneration/internal
+            - understory/models/shotnoise/internal
           deny:
             - {pkg: understory/, desc: "a model imports only internal/, not even another model"}
             - {pkg: os, desc: a model touches no files}
