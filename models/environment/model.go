@@ -33,6 +33,7 @@ type variable struct {
 	first, fields int
 	seen          int
 	spacing       float64     // about that between the sites
+	closeness     float64     // see Model.Closeness
 	unit          float64     // a typical deviation on the latent scale
 	centre        []float64   // by field, a guess at the mean: standardised for classes
 	gaps          []float64   // Ordinal: guesses at the standardised gaps between thresholds

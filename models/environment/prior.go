@@ -3,6 +3,7 @@ package environment
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
@@ -49,7 +50,11 @@ func (m *Model) describe(index int) variable {
 		v.guessCuts(values)
 		defaults = Prior{SD: 6, MeanSD: 1.5, Effect: 1}
 	}
-	v.spacing = geom.BoundsOf(sites).Diagonal() / math.Sqrt(float64(v.seen))
+	// The eighth neighbour ignores the gaps between plots or transects, and also the close
+	// sites that are added to show a nugget. For evenly spread sites the first term is the less.
+	second, eighth := neighbourDistances(sites)
+	even := geom.BoundsOf(sites).Diagonal() / math.Sqrt(float64(v.seen))
+	v.closeness, v.spacing = second, min(even, 1.25*eighth)
 	defaults.Range = v.spacing / 5
 	v.Prior = v.Prior.or(defaults)
 	for _, name := range v.Covariates {
@@ -57,6 +62,30 @@ func (m *Model) describe(index int) variable {
 	}
 	return v
 }
+
+// neighbourDistances returns the median distances to the second and the eighth
+// nearest of at least nine distinct places.
+func neighbourDistances(sites []geom.Point) (second, eighth float64) {
+	places := slices.Compact(slices.SortedFunc(slices.Values(sites), func(a, b geom.Point) int {
+		return cmp.Or(cmp.Compare(a.X, b.X), cmp.Compare(a.Y, b.Y))
+	}))
+	tree := geom.NewTree(places)
+	var near []geom.Neighbour
+	var seconds, eighths []float64
+	for _, place := range places {
+		near = tree.KNearest(near[:0], place, 9)
+		seconds, eighths = append(seconds, near[2].Distance), append(eighths, near[8].Distance)
+	}
+	slices.Sort(seconds)
+	slices.Sort(eighths)
+	return seconds[len(places)/2], eighths[len(places)/2]
+}
+
+// Closeness returns the typical distance from a site of a variable to its second nearest.
+func (m *Model) Closeness(variable int) float64 { return m.variables[variable].closeness }
+
+// Prior returns that of a variable, with its defaults filled in.
+func (m *Model) Prior(variable int) Prior { return m.variables[variable].Prior }
 
 func (p Prior) or(defaults Prior) Prior {
 	if p.MeanSD == 0 {

@@ -8,15 +8,17 @@ import (
 	"testing"
 
 	"understory/internal/fault"
+	"understory/internal/geom"
 	"understory/internal/random"
 	"understory/internal/testkit"
+	model "understory/models/environment"
 	"understory/pipeline"
 	"understory/stages/environment"
 	"understory/stages/stage"
 	"understory/workflows/workflowtest"
 )
 
-// samples has 40 sites, at which ph is 5 + 0.02·x, and 2 more on chalk.
+// samples has 40 sites. Its ph is 5 + 0.02·x, and higher by 2 on chalk.
 func samples(seed uint64) string {
 	stream, text := random.New(seed), "id,x,y,ph,worms,hours,drainage,soil,moss,flat\n"
 	for i := range 40 {
@@ -102,6 +104,41 @@ func TestCellsWithoutTheirRasterAreLeftOut(t *testing.T) {
 	p := project(t, "variables: {ph: {family: gaussian, covariates: [e]}}, rasters: {e: east}, grid: {window: [0, 0, 110, 100], cell: 10}").Run()
 	if rows := p.Table("env", "map").Rows(); rows != 100 || !slices.Contains(p.Table("env", "warnings").Column("code").Texts, "covariate_missing") {
 		t.Errorf("%d cells, and the warnings %v", rows, p.Notes(pipeline.Warning))
+	}
+}
+
+// The plots are 100 m wide and 15 km apart; the range is 20 m.
+func TestGapsBetweenPlotsDoNotSetTheRange(t *testing.T) {
+	plots := func(count, each, prior int) *workflowtest.Project {
+		var sites []geom.Point
+		for i := range count {
+			x, y := 15000*float64(i%5), 15000*float64(i/5)
+			sites = append(sites, geom.Rect(x, y, x+100, y+100).Sample(random.New(uint64(i)), each)...)
+		}
+		truth := model.TrueVariable{Variable: model.Variable{Family: model.Gaussian}, Mean: []float64{5}, SD: []float64{2}, Range: 20, Nugget: 0.5}
+		data, _, err := model.Simulate(model.Truth{Variables: []model.TrueVariable{truth}}, sites, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		text := "x,y,ph\n"
+		for row, site := range sites {
+			text += fmt.Sprintf("%.2f,%.2f,%.3f\n", site.X, site.Y, data.Values[0][row])
+		}
+		p := project(t, fmt.Sprintf("variables: {ph: {family: gaussian, prior: {range: %d}}}, points: sites", prior))
+		p.Write("sites.csv", text)
+		return p.Run("env.draws=200", "env.warmup=150")
+	}
+	for _, c := range []struct {
+		count, each, prior int
+		warning            string
+	}{{3, 50, 0, ""}, {3, 50, 300, "short_range"}, {25, 6, 0, "grouped_sites"}, {25, 6, 9, ""}} {
+		p := plots(c.count, c.each, c.prior)
+		scale := p.Parameter("env", "range[ph]")
+		warnings := slices.DeleteFunc(p.Notes(pipeline.Warning), func(n pipeline.Note) bool { return n.Code == "few_draws" })
+		if c.warning == "" && (len(warnings) > 0 || !(scale.Q025 < 20 && scale.Q975 > 20 && scale.Q50 < 40 && scale.Rhat < 1.05)) ||
+			c.warning != "" && !slices.ContainsFunc(warnings, func(n pipeline.Note) bool { return n.Code == c.warning }) {
+			t.Errorf("%+v gives %+v, and %v", c, scale, warnings)
+		}
 	}
 }
 

@@ -97,7 +97,7 @@ func (p published) jointFindings() (findings []report.Finding) {
 			at, _ := slices.BinarySearch(strengths, -math.Abs(c.Q50))
 			strengths = slices.Insert(strengths, at, -math.Abs(c.Q50))
 			pairs = slices.Insert(pairs, at, report.Finding{
-				Text: fmt.Sprintf("the patterns of %s and %s %s: correlation %s", p.directed(first), p.directed(second), verb, estimate(c)), Parameters: []string{c.Name},
+				Text: fmt.Sprintf("the patterns of %s and %s %s: the white noises behind them have correlation %s", p.directed(first), p.directed(second), verb, estimate(c)), Parameters: []string{c.Name},
 			})
 		}
 	}

@@ -23,7 +23,7 @@ func runResult(_ context.Context, job *stage.Job, _ struct{}) (*stage.Output, er
 		Table(mapTable, job.Table(mapTable)).Table(variogramTable, job.Table(variogramTable)).Table(observationsTable, layOutObservations(f.Model))
 	out.Diagnose(parameters, "raise `draws` and `warmup`, or fit fewer variables together")
 	out.Table(stage.FitTable, describeFit(f, out).Table())
-	warnOfRanges(f.Model, parameters, out)
+	warnOfRanges(f, parameters, out)
 
 	var parts []predicted
 	var predictions []model.Prediction
@@ -58,10 +58,16 @@ func describeFit(f *survey.Fitted, out *stage.Output) stage.Metrics {
 	return metrics
 }
 
-func warnOfRanges(m survey.Model, parameters stage.Parameters, out *stage.Output) {
-	extent := geom.BoundsOf(m.Data.Sites).Diagonal()
-	for _, v := range m.Config.Variables {
-		if scale, _ := parameters.Find("range[" + v.Name + "]"); scale.Q025 > extent/2 {
+func warnOfRanges(f *survey.Fitted, parameters stage.Parameters, out *stage.Output) {
+	extent := geom.BoundsOf(f.Data.Sites).Diagonal()
+	for i, v := range f.Config.Variables {
+		scale, _ := parameters.Find("range[" + v.Name + "]")
+		// Under the prior alone, the median is 4.3 times this limit.
+		if limit := f.Checked.Prior(i).Range; scale.Q50 < 1.5*limit {
+			out.Warn("short_range", "The range of %s presses against its prior, which doubts any below %s, so it may be far shorter than reported. "+
+				"If some sites are much closer than that, set its `prior: {range: ...}` to about their distance.", v.Name, report.Number(limit))
+		}
+		if scale.Q025 > extent/2 {
 			out.Warn("long_range", "The range of %s is as long as the sampled area, so it is barely known. The map holds among the sites; for a trend, add `covariates: [x, y]`.", v.Name)
 		}
 	}

@@ -40,13 +40,19 @@ func prepareModel(_ context.Context, job *stage.Job, s modelSettings) (*stage.Ou
 	if job.Err() != nil {
 		return nil, job.Err()
 	}
-	if _, err := model.New(m.Config, m.Data); err != nil {
+	checked, err := model.New(m.Config, m.Data)
+	if err != nil {
 		return nil, err
 	}
 	out := &stage.Output{}
 	for i, v := range m.Config.Variables {
 		seen := len(slices.DeleteFunc(slices.Clone(m.Data.Values[i]), math.IsNaN))
 		out.Info("%s is %s, with %s%s.", v.Name, s.Variables[v.Name].Family, report.Count(seen, "observation", "observations"), levelsNote(v.Levels))
+		if near, limit := checked.Closeness(i), checked.Prior(i).Range; v.Prior.Range == 0 && limit > 3*near {
+			out.Warn("grouped_sites", "The sites of %s come in small groups, about %s apart within each. The default prior doubts any range below %s, "+
+				"so finer patches will pass for noise. To look for them, set its `prior: {range: %.2g}`. Any setting of it ends this warning.",
+				v.Name, report.Number(near), report.Number(limit), near/4)
+		}
 	}
 	return stage.Pack(out, survey.ModelTable, m), nil
 }
