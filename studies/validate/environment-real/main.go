@@ -1,10 +1,11 @@
 // Environment-real runs the Jura and Rongelap workflows at default settings, and
-// sets their held-out scores beside those of gstat 2.1-0.
+// Jura with anisotropy too. It sets their held-out scores beside those of gstat 2.1-0.
 package main
 
 import (
 	"encoding/csv"
 	"flag"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,7 +15,7 @@ import (
 	"understory/studies/internal/study"
 )
 
-var withRock = flag.Bool("rock", true, "fit the rock types too, which takes most of the time")
+var chosen = flag.String("parts", "isotopic,anisotropic,heterotopic,rongelap,rock", "the fits to run; rock takes most of the time")
 
 // metal holds gstat's RMSE on the log scale: the better of kriging and isotopic
 // cokriging, and cokriging with the other two metals known at the validation sites.
@@ -42,8 +43,16 @@ func main() {
 		return study.Workspace(func(dir, binary string) error {
 			r := &runner{dir: dir, binary: binary}
 			study.Header("fit", "variable", "score", "gstat", "80% coverage", "largest R-hat", "least bulk ESS")
-			for _, part := range []func() error{r.isotopic, r.heterotopic, r.rongelap, r.rock} {
-				if err := part(); err != nil {
+			parts := map[string]func() error{
+				"isotopic":    func() error { return r.isotopic("three metals", "metals.anisotropy=false") },
+				"anisotropic": func() error { return r.isotopic("three metals, anisotropic", "metals.anisotropy=true") },
+				"heterotopic": r.heterotopic, "rongelap": r.rongelap, "rock": r.rock,
+			}
+			for name := range strings.SplitSeq(*chosen, ",") {
+				if parts[name] == nil {
+					return fmt.Errorf("there is no part %q", name)
+				}
+				if err := parts[name](); err != nil {
 					return err
 				}
 			}
@@ -94,8 +103,8 @@ func (r *runner) judge(f fit, name string, peer, margin float64) {
 	r.target(math.Abs(coverage-0.8) <= 0.1+1e-9, "%s: coverage of log %s is %.2f (target 0.70 to 0.90)", f.label, name, coverage)
 }
 
-func (r *runner) isotopic() error {
-	joint, err := r.run("three metals", "jura.yaml", "metals")
+func (r *runner) isotopic(label, setting string) error {
+	joint, err := r.run(label, "jura.yaml", "metals", setting, "metals.points=held")
 	if err != nil {
 		return err
 	}
@@ -111,7 +120,7 @@ func (r *runner) heterotopic() error {
 		if err := writeAllBut(path, m.name); err != nil {
 			return err
 		}
-		f, err := r.run("others known, for "+m.name, "jura.yaml", "metals", "sites.file="+path, "metals.points=held")
+		f, err := r.run("others known, for "+m.name, "jura.yaml", "metals", "sites.file="+path, "metals.points=held", "metals.anisotropy=false")
 		if err != nil {
 			return err
 		}
@@ -158,9 +167,6 @@ func (r *runner) rongelap() error {
 }
 
 func (r *runner) rock() error {
-	if !*withRock {
-		return nil
-	}
 	f, err := r.run("rock type", "jura-rock.yaml", "rock")
 	if brier := f.scores["Rock brier"]; err == nil {
 		study.Row("%s | Rock | Brier %.4f, %.0f%% correct | %.3f | | %.3f | %.0f", f.label, brier, 100*f.scores["Rock accuracy"], indicatorKrigingBrier, f.rhat, f.ess)
