@@ -110,7 +110,8 @@ func (g *ground) layOut(c Config, d Data, env *field.Imputation, extent geom.Box
 		grids = append(grids, g.latentGrid)
 	}
 	if c.Residual {
-		g.site.ResidualGrid = mesh.Aligned(extent, cmp.Or(c.Cell, max(g.latentGrid.CellX, math.Sqrt(extent.Area()/residualCells))), g.base(grids))
+		// As fine as any sampled covariate, which would otherwise be left to explain the smallest clumps.
+		g.site.ResidualGrid = mesh.Aligned(extent, cmp.Or(c.Cell, g.latentGrid.CellX, math.Sqrt(extent.Area()/residualCells)), g.base(grids))
 		grids = append(grids, g.site.ResidualGrid)
 	}
 	return grids, nil

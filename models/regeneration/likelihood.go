@@ -182,7 +182,7 @@ func (m *model) survivalBlock(withMap bool) block {
 	if withMap {
 		fields = append(fields, s.Noise.All()...)
 	}
-	return m.newBlock(append(s.Slopes(), s.ResidualSD, s.ResidualRange), fields, func(x, grad []float64) float64 {
+	return m.newBlock(append(s.Slopes(), s.ResidualSD, s.ResidualRange, s.ResidualNoise), fields, func(x, grad []float64) float64 {
 		logSurvival, logPrior := s.Set(x)
 		survivors := dense.Dot(m.rain, s.Values[:len(m.rain)])
 		s.Pull(x, grad, m.rain, -n/survivors)

@@ -132,6 +132,7 @@ func (m *model) readSurvival(r *readings, x []float64) (constant float64) {
 	if m.Residual {
 		r.add("residual_sd", "", positive, math.Abs(x[s.ResidualSD]))
 		r.add("residual_range", m.data.LengthUnit, positive, math.Exp(x[s.ResidualRange]))
+		r.add("residual_noise_share", "", share, special.Logistic(x[s.ResidualNoise]))
 	}
 	return constant + x[s.Intercept]
 }

@@ -98,6 +98,9 @@ func (s *sampler) options(b block, warmup int) mcmc.Options {
 		}
 		o.Scales = append(o.Scales, scale)
 	}
+	if len(b.coordinates) > len(b.withPrior) && 2*len(s.data.Juveniles.Positions) < len(b.coordinates) {
+		o.Duration = 2.2 // with far fewer juveniles than values, most are near their normal prior
+	}
 	if o.Dense = len(positions) == n && n > 0; o.Dense {
 		o.Duration = math.Pi / 2
 		for _, row := range positions {
@@ -141,6 +144,10 @@ func (s *sampler) steps(k int) int {
 	return 1
 }
 
+// stride lengthens the moves of the few coefficients that share a block with many
+// values, once the metric is fitted. Their scale given those values is far below their own.
+const stride = 3
+
 func (s *sampler) move(k int) error {
 	b := s.blocks[k]
 	if len(b.coordinates) == 0 {
@@ -148,8 +155,14 @@ func (s *sampler) move(k int) error {
 	}
 	part, target := b.gather(s.X), s.target(b, s.X)
 	for range s.steps(k) {
+		fitting := len(s.Samplers[k].Windows) > 0
 		if _, err := s.Samplers[k].Step(target, part, s.Stream); err != nil {
 			return err
+		}
+		if n := s.Samplers[k]; fitting && len(n.Windows) == 0 && len(b.coordinates) > len(b.withPrior) {
+			for i := range b.withPrior {
+				n.Metric.Scales[i] *= stride
+			}
 		}
 	}
 	b.scatter(s.X, part)

@@ -11,7 +11,7 @@ stages:
   environment:
     kind: environment
     sites: sites
-    variables: {grad: {family: gaussian, transform: log}}
+    variables: {grad: gaussian}
     grid: {window: [0, 0, 1000, 500], cell: 20}
   imputations: {kind: propagate, environment: environment, count: 10}
 

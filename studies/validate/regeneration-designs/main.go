@@ -98,7 +98,7 @@ func (q quantity) score(fits []regeneration.Result) (spread posterior.Summary, c
 }
 
 func main() {
-	replicates := flag.Float64("replicates", 50, "the number of stands for each design")
+	replicates := flag.Float64("replicates", 40, "the number of stands for each design")
 	flag.Parse()
 	study.Main(func() error {
 		study.Header("Table", "Stands", "Quantity", "Truth", "Published", "Median estimate", "95% of estimates", "Coverage")

@@ -7,11 +7,12 @@ import (
 
 	"understory/internal/dense"
 	"understory/internal/geom"
+	"understory/internal/special"
 )
 
 // Field is a sum of cosine waves over a padded grid, with the spectrum of the
-// covariance exp(−h/range) (Solin and Särkkä 2020). Were it smoother than a
-// sampled covariate, small clumps would be put down to that covariate.
+// covariance exp(−h/range) (Solin and Särkkä 2020), and a share of noise in each
+// cell. Were it smoother than the clumps, a sampled covariate would be made to supply the smallest.
 //
 // A wave's amplitude is x·s/√(1 + I·s²), where s is its prior sd and I the
 // information that the data hold on it. So x is near a standard normal in the
@@ -21,14 +22,19 @@ type Field struct {
 	across, up  dense.Matrix // [cell][wave], along each axis
 	frequencies []float64    // squared, by wave
 	inside      []float64    // by wave: its weight in the variance far from the edges (the trapezoid rule)
+	insideTotal float64
 	information float64
 
-	sd, logRange      float64
+	shape             Shape
 	x                 []float64
-	weights, slopes   []float64 // s/sd, and the derivative of its log in logRange
+	powers, slopes    []float64 // the smooth part's spectrum, and the derivative of its log in LogRange
+	weights           []float64 // s/sd
 	gains             []float64 // 1/√(1 + I·s²)
 	amplitudes, mixed dense.Matrix
 }
+
+// Shape holds the field's three coordinates, or derivatives in them. The sign of SD is immaterial.
+type Shape struct{ SD, LogRange, LogitNoise float64 }
 
 // New prepares a field for a grid in which a number of points were counted.
 func New(grid geom.Grid, points int) *Field {
@@ -37,13 +43,14 @@ func New(grid geom.Grid, points int) *Field {
 	n := len(fx) * len(fy)
 	f := &Field{
 		across: across, up: up, information: 0.5 * float64(points),
-		weights: make([]float64, n), slopes: make([]float64, n), gains: make([]float64, n),
+		powers: make([]float64, n), weights: make([]float64, n), slopes: make([]float64, n), gains: make([]float64, n),
 		amplitudes: dense.New(len(fy), len(fx)), mixed: dense.New(len(fy), grid.Cols),
 	}
 	for row, y := range fy {
 		for col, x := range fx {
 			f.frequencies = append(f.frequencies, x*x+y*y)
 			f.inside = append(f.inside, float64(min(row+1, 2)*min(col+1, 2))/4)
+			f.insideTotal += f.inside[len(f.inside)-1]
 		}
 	}
 	return f
@@ -69,21 +76,23 @@ func (f *Field) informed(wave int) float64 { return f.information * float64(min(
 // Dim returns the number of waves.
 func (f *Field) Dim() int { return len(f.frequencies) }
 
-// Set fills values with the field, and returns the log prior density of x. The
-// sign of sd is immaterial.
-func (f *Field) Set(sd, logRange float64, x, values []float64) (logPrior float64) {
-	f.sd, f.logRange, f.x = sd, logRange, x
-	stretch, total, meanSlope := math.Exp(2*logRange), 0.0, 0.0
+// Set fills values with the field, and returns the log prior density of x.
+func (f *Field) Set(shape Shape, x, values []float64) (logPrior float64) {
+	f.shape, f.x = shape, x
+	stretch, total, meanSlope := math.Exp(2*shape.LogRange), 0.0, 0.0
 	for k, frequency := range f.frequencies {
 		u := 1 / (1 + stretch*frequency)
-		w := math.Sqrt(u * math.Sqrt(u))
-		f.weights[k], f.slopes[k] = w, 1.5*(u-1)
-		total, meanSlope = total+f.inside[k]*w*w, meanSlope+f.inside[k]*w*w*f.slopes[k]
+		power, slope := u*math.Sqrt(u), 3*(u-1)
+		f.powers[k], f.slopes[k] = power, slope
+		total, meanSlope = total+f.inside[k]*power, meanSlope+f.inside[k]*power*slope
 	}
-	norm, product := 1/math.Sqrt(total), 1.0
+	noise := special.Logistic(shape.LogitNoise)
+	norm, white, product := (1-noise)/total, noise/f.insideTotal, 1.0
+	meanSlope /= total
 	for k := range f.weights {
-		f.weights[k], f.slopes[k] = f.weights[k]*norm, f.slopes[k]-meanSlope/total
-		s := sd * f.weights[k]
+		f.powers[k], f.slopes[k] = f.powers[k]*norm, f.slopes[k]-meanSlope
+		f.weights[k] = math.Sqrt(f.powers[k] + white)
+		s := shape.SD * f.weights[k]
 		gain := 1 / math.Sqrt(1+f.informed(k)*s*s)
 		f.gains[k], f.amplitudes.Data[k] = gain, x[k]*s*gain
 		logPrior -= x[k] * x[k] * gain * gain / 2
@@ -97,16 +106,22 @@ func (f *Field) Set(sd, logRange float64, x, values []float64) (logPrior float64
 }
 
 // Pull takes a gradient in the values last Set, adds that of the log prior, and
-// adds the result to the gradient in x. It returns the derivatives in sd and logRange.
-func (f *Field) Pull(byValue, byX []float64) (bySD, byRange float64) {
+// adds the result to the gradient in x. It returns the derivatives in the shape.
+func (f *Field) Pull(byValue, byX []float64) (by Shape) {
 	dense.MulTransposedA(f.mixed, 1, f.up, dense.From(f.up.Rows, f.across.Rows, byValue), 0)
 	dense.Mul(f.amplitudes, 1, f.mixed, f.across, 0)
+	var byWhite, bySmooth float64
 	for k, pull := range f.amplitudes.Data {
-		x, s, gain := f.x[k], f.sd*f.weights[k], f.gains[k]
+		x, s, gain := f.x[k], f.shape.SD*f.weights[k], f.gains[k]
 		squared := gain * gain
 		byX[k] += pull*s*gain - x*squared
 		byS := pull*x*gain*squared + f.informed(k)*s*squared*(x*x*squared-1)
-		bySD, byRange = bySD+byS*f.weights[k], byRange+byS*s*f.slopes[k]
+		byPower := byS / f.weights[k] // times 2/sd
+		by.SD, by.LogRange = by.SD+byS*f.weights[k], by.LogRange+byPower*f.powers[k]*f.slopes[k]
+		byWhite, bySmooth = byWhite+byPower, bySmooth+byPower*f.powers[k]
 	}
-	return bySD, byRange
+	noise := special.Logistic(f.shape.LogitNoise)
+	by.LogRange *= f.shape.SD / 2
+	by.LogitNoise = f.shape.SD / 2 * noise * (byWhite*(1-noise)/f.insideTotal - bySmooth)
+	return by
 }

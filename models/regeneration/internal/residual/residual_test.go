@@ -16,9 +16,9 @@ func TestTheFieldHasItsStatedCovariance(t *testing.T) {
 	for k := range x {
 		clear(x)
 		x[k] = 1
-		f.Set(1.5, math.Log(25), x, values)
+		f.Set(Shape{SD: 1.5, LogRange: math.Log(25)}, x, values)
 		variance, covariance = variance+values[centre]*values[centre], covariance+values[centre]*values[centre+5]
 	}
 	testkit.Near(t, "sd", math.Sqrt(variance), 1.5, 0.15)
-	testkit.Near(t, "correlation at the range", covariance/variance, 0.368, 0.04)
+	testkit.Near(t, "correlation at the range, half being noise", covariance/variance, 0.368/2, 0.02)
 }

@@ -53,9 +53,9 @@ type Site struct {
 // Model evaluates survival. It is not safe for concurrent use.
 type Model struct {
 	Site
-	Intercept                 int
-	ResidualSD, ResidualRange int
-	Waves, Noise              space.Range // the residual field, and the whitened latent ones
+	Intercept                                int
+	ResidualSD, ResidualRange, ResidualNoise int
+	Waves, Noise                             space.Range // the residual field, and the whitened latent ones
 
 	Values   []float64 // survival, by habitat
 	Residual []float64 // by cell
@@ -86,7 +86,7 @@ func New(site Site, env *field.Imputation, s *space.Space) *Model {
 			}
 		}
 	}
-	spread, reach := space.Fixed(0), space.Fixed(0)
+	spread, reach, noise := space.Fixed(0), space.Fixed(0), space.Fixed(0)
 	if m.ResidualCell != nil {
 		juveniles := 0.0
 		for _, n := range m.Counts {
@@ -95,9 +95,10 @@ func New(site Site, env *field.Imputation, s *space.Space) *Model {
 		m.residual = residual.New(m.ResidualGrid, int(juveniles))
 		m.Residual, m.byResidual = make([]float64, m.ResidualGrid.Len()), make([]float64, m.ResidualGrid.Len())
 		spread.SD, reach = 1, space.Prior{Mean: math.Log(math.Sqrt(m.ResidualGrid.Bounds().Area()) / 12), SD: 0.7}
+		noise = space.Prior{Mean: special.Logit(0.2), SD: 1}
 		m.Waves = s.Reserve(m.residual.Dim())
 	}
-	m.ResidualSD, m.ResidualRange = s.Add("residual_sd", spread), s.Add("residual_range", reach)
+	m.ResidualSD, m.ResidualRange, m.ResidualNoise = s.Add("residual_sd", spread), s.Add("residual_range", reach), s.Add("residual_noise_share", noise)
 	m.prepareLatent(env)
 	m.Noise = s.Reserve(len(m.Fields) * len(m.Targets))
 	return m
@@ -184,7 +185,8 @@ func (m *Model) fill(x []float64, habitats int) (logPrior float64) {
 		eta[h] = x[m.Intercept]
 	}
 	if m.residual != nil {
-		logPrior = m.residual.Set(x[m.ResidualSD], x[m.ResidualRange], m.Waves.Of(x), m.Residual)
+		shape := residual.Shape{SD: x[m.ResidualSD], LogRange: x[m.ResidualRange], LogitNoise: x[m.ResidualNoise]}
+		logPrior = m.residual.Set(shape, m.Waves.Of(x), m.Residual)
 		for h, cell := range m.ResidualCell[:habitats] {
 			eta[h] += m.Residual[cell]
 		}
@@ -252,9 +254,10 @@ func (m *Model) Pull(x, grad, rain []float64, bySurvivors float64) {
 		for h, by := range m.byEta {
 			m.byResidual[m.ResidualCell[h]] += by
 		}
-		bySD, byRange := m.residual.Pull(m.byResidual, m.Waves.Of(grad))
-		grad[m.ResidualSD] += bySD
-		grad[m.ResidualRange] += byRange
+		by := m.residual.Pull(m.byResidual, m.Waves.Of(grad))
+		grad[m.ResidualSD] += by.SD
+		grad[m.ResidualRange] += by.LogRange
+		grad[m.ResidualNoise] += by.LogitNoise
 	}
 	if m.law != nil {
 		m.pullMap(x, grad)
