@@ -107,9 +107,10 @@ func (l *Locus) rename(names map[string]string) (met []string) {
 		return allele
 	}
 	for k, call := range l.Calls {
-		if call.Ploidy == 1 {
+		switch call.Ploidy {
+		case 1:
 			l.Calls[k] = genotype.Haploid(renamed(call.A))
-		} else if call.Ploidy == 2 {
+		case 2:
 			l.Calls[k] = genotype.Diploid(renamed(call.A), renamed(call.B))
 		}
 	}

@@ -11,9 +11,8 @@ import (
 	"understory/internal/projection"
 )
 
+// These stand for a system that a file describes but that has no EPSG code, or none that could be found.
 const (
-	// UnknownDegrees and UnknownPlane stand for a system that a file describes
-	// but that has no EPSG code, or none that could be found.
 	UnknownDegrees = "an unrecognised system of degrees"
 	UnknownPlane   = "an unrecognised projection"
 )

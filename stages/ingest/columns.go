@@ -112,7 +112,7 @@ func (r *reading) convert(c *sheet.Column) (*table.Column, error) {
 		values, err := r.OnlyNumbers(c, missing, r.notes)
 		return table.Floats(name, values), err
 	case holdsDates(c, missing):
-		if dates, err := r.Frame.Dates(c, missing, r.source.Dates); err == nil {
+		if dates, err := r.Frame.Dates(c, missing, r.Dates); err == nil {
 			texts := make([]string, len(dates))
 			for row, date := range dates {
 				texts[row] = sheet.FormatDate(date)
@@ -208,7 +208,7 @@ func holdsDates(c *sheet.Column, missing sheet.Missing) bool {
 
 // days counts from 1970-01-01 UTC.
 func (r *reading) days(c *sheet.Column, missing sheet.Missing) (*table.Column, error) {
-	dates, err := r.Frame.Dates(c, missing, r.source.Dates)
+	dates, err := r.Frame.Dates(c, missing, r.Dates)
 	days := make([]float64, len(dates))
 	for row, date := range dates {
 		if days[row] = (float64(date.Unix()) + float64(date.Nanosecond())/1e9) / secondsInDay; date.IsZero() {

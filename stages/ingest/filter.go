@@ -14,14 +14,14 @@ var comparison = regexp.MustCompile(`^([<>])(=?) *(\S+)$`)
 
 // filter applies `keep` and `drop`.
 func (r *reading) filter() error {
-	if r.source.Keep == nil && r.Drop == nil {
+	if r.Keep == nil && r.Drop == nil {
 		return nil
 	}
 	left := make([]bool, r.Rows())
 	for _, rule := range []struct {
 		key    string
 		values map[string][]string
-	}{{"keep", r.source.Keep}, {"drop", r.Drop}} {
+	}{{"keep", r.Keep}, {"drop", r.Drop}} {
 		for _, name := range slices.Sorted(maps.Keys(rule.values)) {
 			matched, err := r.matchAny(name, rule.values[name], rule.key)
 			if err != nil {

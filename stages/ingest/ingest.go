@@ -100,7 +100,7 @@ func run(_ context.Context, job *stage.Job, r request) (*stage.Output, error) {
 }
 
 func (r request) rows(job *stage.Job, notes *text.Notes) (data, lines *table.Table, err error) {
-	t, err := r.source.read(job.Path(fileRole(0)), r.As, notes)
+	t, err := r.read(job.Path(fileRole(0)), r.As, notes)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -14,8 +14,8 @@ import (
 // name settles which columns are id, x, y and time, and applies the user's other names.
 func (r *reading) name() error {
 	given := map[string]bool{}
-	for _, name := range slices.Sorted(maps.Keys(r.source.Columns)) {
-		heading := r.source.Columns[name]
+	for _, name := range slices.Sorted(maps.Keys(r.Columns)) {
+		heading := r.Columns[name]
 		if lower := strings.ToLower(name); slices.Contains(roles, lower) {
 			name = lower
 		}

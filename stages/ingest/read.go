@@ -34,7 +34,7 @@ func (s source) read(path, as string, notes *text.Notes) (*records, error) {
 		}
 	}
 	t := &records{
-		Table: &table.Table{CRS: r.Frame.CRS}, files: []string{path}, lines: [][]int32{r.Lines}, degrees: r.degrees, numbered: r.Numbered && r.names[r.ID] == id, leftOut: r.leftOut,
+		Table: &table.Table{CRS: r.CRS}, files: []string{path}, lines: [][]int32{r.Lines}, degrees: r.degrees, numbered: r.Numbered && r.names[r.ID] == id, leftOut: r.leftOut,
 		layout: layout{Headers: []int{r.Frame.Header}, Origins: map[string]origin{}},
 	}
 	taken := nameSet{id: r.noID}
@@ -69,7 +69,7 @@ func (r *reading) open(path string) error {
 		}
 	}
 	if r.Sample == nil {
-		frame, err := source.Frame(slices.Concat(roles, gis.CoordinateNames(), slices.Collect(maps.Values(r.source.Columns))))
+		frame, err := source.Frame(slices.Concat(roles, gis.CoordinateNames(), slices.Collect(maps.Values(r.Columns))))
 		if err != nil {
 			return err
 		}
