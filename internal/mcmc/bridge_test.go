@@ -25,7 +25,8 @@ func TestBridgeFindsKnownIntegralsWithHonestErrors(t *testing.T) {
 			t.Fatal(err)
 		}
 		testkit.Near(t, "log integral", e.Log, want, 0.1)
-		squares += math.Pow((e.Log-want)/e.SE, 2)
+		z := (e.Log - want) / e.SE
+		squares += z * z
 	}
 	testkit.Near(t, "spread of errors over their SE", math.Sqrt(squares/replicates), 1, 0.35)
 }

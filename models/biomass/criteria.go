@@ -188,7 +188,8 @@ func (a *assessment) addLosses(c *Criteria) {
 		}
 	}
 	add := func(loss *Loss, predicted mixture, sum, tows float64) {
-		loss.Fit += math.Pow((predicted.mean-sum)/tows, 2)
+		gap := (predicted.mean - sum) / tows
+		loss.Fit += gap * gap
 		loss.Penalty += predicted.variance() / (tows * tows)
 	}
 	for unit, o := range observed {

@@ -55,7 +55,8 @@ func awkward(d Data) Data {
 	d.Tows.Points[1], d.Tows.Stratum[2], d.Tows.Stratum[3] = d.Tows.Points[0], 7, 7
 	sediment, square := make([]float64, len(d.Effort)), make([]float64, len(d.Effort))
 	for tow, stratum := range d.Tows.Stratum {
-		sediment[tow], square[tow] = float64(tow%3), math.Pow(d.Tows.Covariates[0][tow]+1, 2)
+		depth := d.Tows.Covariates[0][tow] + 1
+		sediment[tow], square[tow] = float64(tow%3), depth*depth
 		if stratum == 1 {
 			d.Species[0].Catch[tow] = 0
 		}
