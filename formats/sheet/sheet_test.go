@@ -3,6 +3,7 @@ package sheet
 import (
 	"bytes"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -153,6 +154,20 @@ func TestWorkbookGivesStoredValuesAndDates(t *testing.T) {
 	}
 	_, _, err = frameOf(content.String(), Options{Sheet: "Tres"})
 	wantMistake(t, err, 0, `"Trees"`)
+}
+
+func TestSparseWorkbookIsRefused(t *testing.T) {
+	book := excelize.NewFile()
+	stream, err := book.NewStreamWriter("Sheet1")
+	for row := 1; row <= 70 && err == nil; row++ {
+		err = stream.SetRow(fmt.Sprint("XFD", row), []any{1})
+	}
+	var content bytes.Buffer
+	if err := errors.Join(err, stream.Flush(), book.Write(&content)); err != nil {
+		t.Fatal(err)
+	}
+	_, _, err = frameOf(content.String(), Options{})
+	wantMistake(t, err, 66, "empty cells")
 }
 
 // FuzzTable covers the splitter, the search for the header, and numbers, angles and dates.

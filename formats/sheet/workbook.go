@@ -18,7 +18,11 @@ import (
 	"understory/internal/fault"
 )
 
-const maxWorkbookCells = 50_000_000
+const (
+	maxWorkbookCells = 50_000_000
+	// Empty cells take no room in the file, but as long to read as filled ones.
+	freeGaps, maxGapsPerCell = 1_000_000, 1000
+)
 
 // shownAsDate matches how a spreadsheet displays a date, and none of the ways it displays a number.
 var shownAsDate = regexp.MustCompile(`(?i)^\d+[-/]\d+|^\d+\.\d\d?\.\d|\d:\d\d|\d年|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
@@ -71,7 +75,10 @@ func (s *Source) chooseSheet(book *excelize.File) (string, error) {
 	var used []string
 	var sizes []int
 	for _, name := range names {
-		rows, _ := readSheet(book, name, sampleRows) // a chart has no rows
+		rows, err := readSheet(book, name, sampleRows)
+		if fault.As(err) != nil { // any other error means a chart, which has no rows
+			return "", err
+		}
 		size := 0
 		for _, row := range rows {
 			size += filled(row)
@@ -108,7 +115,7 @@ func readSheet(book *excelize.File, name string, limit int) (rows []Row, err err
 		return nil, err
 	}
 	since1904 := properties.Date1904 != nil && *properties.Date1904
-	for line, total := 1, 0; len(rows) < limit && line <= excelize.TotalRows && stored.Next() && shown.Next(); line++ {
+	for line, total, used := 1, 0, 0; len(rows) < limit && line <= excelize.TotalRows && stored.Next() && shown.Next(); line++ {
 		cells, err := stored.Columns(excelize.Options{RawCellValue: true})
 		display, displayErr := shown.Columns()
 		if err = errors.Join(err, displayErr); err != nil {
@@ -116,6 +123,10 @@ func readSheet(book *excelize.File, name string, limit int) (rows []Row, err err
 		}
 		if total += len(cells); total > maxWorkbookCells {
 			return nil, fault.New("the sheet spans more than the limit of %d cells", maxWorkbookCells).Fix("save it as CSV")
+		}
+		if used += filled(Row{Cells: cells}); total-used > freeGaps+maxGapsPerCell*used {
+			return nil, fault.New("sheet %q passes the limit of %d empty cells for each filled one", name, maxGapsPerCell).
+				At(fault.Place{Line: line, Column: len(cells)}).Fix("delete the cells far to the right of the table")
 		}
 		for k := range min(len(cells), len(display)) {
 			cells[k] = cellText(cells[k], display[k], since1904)

@@ -68,19 +68,25 @@ func Gunzip(data []byte) ([]byte, error) {
 	if !bytes.HasPrefix(data, []byte("\x1f\x8b")) {
 		return data, nil
 	}
-	limit := MaxExpanded(len(data))
-	var plain []byte
-	reader, err := gzip.NewReader(bytes.NewReader(data))
-	if err == nil {
-		plain, err = io.ReadAll(io.LimitReader(reader, limit+1))
+	packed := bytes.NewReader(data)
+	reader, err := gzip.NewReader(packed)
+	var pieces [][]byte
+	for total := 0; err == nil; {
+		const largestPiece = 16 << 20
+		piece, filled := make([]byte, min(largestPiece, total+4*len(data))), 0
+		for n := 0; filled < len(piece) && err == nil; filled += n {
+			n, err = reader.Read(piece[filled:])
+		}
+		pieces, total = append(pieces, piece[:filled]), total+filled
+		// Judged by the part read so far, so that a large file is refused as soon as a small one.
+		if limit := MaxExpanded(len(data) - packed.Len()); int64(total) > limit {
+			return nil, TooExpanded(limit)
+		}
 	}
-	switch {
-	case err != nil:
+	if !errors.Is(err, io.EOF) {
 		return nil, fault.New("the gzip data are damaged or cut short: %v", err).Fix("copy or compress the file again")
-	case int64(len(plain)) > limit:
-		return nil, TooExpanded(limit)
 	}
-	return plain, nil
+	return bytes.Join(pieces, nil), nil
 }
 
 // TooExpanded refuses compressed data that pass MaxExpanded.
