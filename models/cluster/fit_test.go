@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -145,6 +146,22 @@ func TestChooseTakesTheFewestThatPredictAsWell(t *testing.T) {
 			t.Errorf("chose %d, want %d: %+v", got, want, comparisons)
 		}
 	}
+}
+
+// An allele that drift has taken from every sample is unknown, and so is what it says of drift.
+func TestDriftIsRecoveredIfLostAllelesAreKnown(t *testing.T) {
+	data, _ := simulate(t, Design{Model: Structure, K: 2, Individuals: 100, Loci: 60, Alleles: 8, Drift: 0.2, Haploid: true})
+	drift := func() (mean, sd float64) {
+		c := fit(t, data, Config{Model: Structure, K: 2, Correlated: true, Warmup: 100, Draws: 200, Thin: 1})
+		return stat.MeanStdDev(c.Draws.Column("drift"), nil)
+	}
+	seen, _ := drift()
+	for l := range data.Genotypes.Loci {
+		data.Genotypes.Loci[l].Alleles = strings.Split("abcdefgh", "")
+	}
+	mean, sd := drift()
+	t.Logf("drift is %.3f from the alleles seen, and %.3f ± %.3f from all", seen, mean, sd)
+	testkit.Near(t, "drift", mean, 0.2, 3*sd)
 }
 
 func TestOnlyLargeOrSureClustersSurvive(t *testing.T) {

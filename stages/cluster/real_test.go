@@ -30,8 +30,8 @@ func TestSimulatedTruthIsRecovered(t *testing.T) {
 	testkit.Slow(t)
 	for settings, clusters := range map[string]float64{
 		`{}`: 3,
-		`{"model": "voronoi", "k": 2, "ploidy": 1, "sites": 30, "loci": 30, "drift": 0.2}`: 2,
-		`{"model": "structure", "k": 2, "admixture": 0.3, "individuals": 80, "loci": 25}`:  2,
+		`{"model": "voronoi", "k": 2, "ploidy": 1, "sites": 30, "loci": 40, "drift": 0.04}`: 2,
+		`{"model": "structure", "k": 2, "admixture": 0.3, "individuals": 80, "loci": 25}`:   2,
 	} {
 		p, truth := simulated(t, settings)
 		if p.Run("clusters.chains=2", "clusters.thin=2"); p.Metric("clusters", "clusters") != clusters || len(truth) == 0 {
