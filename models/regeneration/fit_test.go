@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"understory/internal/genotype"
@@ -159,11 +160,16 @@ func TestClumpsAreNotPutDownToASampledCovariate(t *testing.T) {
 	design := Lifelike()
 	design.Soil = []SoilVariable{design.Soil[0], {Name: "gaps", Variance: 0.64, Range: 25, Effect: 1, Hidden: true}}
 	design.Soil[0].Effect, design.Loci, design.Sites, design.FecundityDBH, design.Cell = 0, 0, 40, 0, 10
-	stand := simulated(t, design)
-	c := Config{Survival: []string{"slope"}, Residual: true, Draws: 150}
-	r := must(Fit(t.Context(), c, dataOf(design, stand), everyFamily(stand)[:1]))
-	if effect, _ := r.Find("survival[slope]"); !(effect.Q025 < 0 && 0 < effect.Q975) {
-		t.Errorf("an irrelevant slope has an effect from %g to %g", effect.Q025, effect.Q975)
+	var errors []float64
+	for design.Seed = 1; design.Seed <= 5; design.Seed++ {
+		stand := simulated(t, design)
+		c := Config{Survival: []string{"slope"}, Residual: true, Draws: 150}
+		effect, _ := must(Fit(t.Context(), c, dataOf(design, stand), everyFamily(stand)[:1])).Find("survival[slope]")
+		errors = append(errors, effect.Mean/effect.SD)
+	}
+	t.Log(errors)
+	if floats.Dot(errors, errors) > 15.1 { // the 99% point of chi-squared
+		t.Errorf("an irrelevant slope has effects of %.1f sd", errors)
 	}
 }
 

@@ -62,7 +62,11 @@ func (b benchmark) run(dir, binary string) error {
 	if err != nil {
 		return err
 	}
-	results, cost, err := study.Run(binary, filepath.Join(folder, "workflow.yaml"), filepath.Join(dir, b.key+"-results"), "--jobs", "2")
+	arguments := []string{"--jobs", "2"}
+	if b.simulate != nil { // drainage does not act on these stands
+		arguments = append(arguments, "--set", "environment.variables={slope: gaussian}")
+	}
+	results, cost, err := study.Run(binary, filepath.Join(folder, "workflow.yaml"), filepath.Join(dir, b.key+"-results"), arguments...)
 	if err != nil {
 		return err
 	}
