@@ -136,12 +136,15 @@ func (s *sampler) scatterStart(env *field.Imputation) {
 }
 
 // steps is the number that a block takes in each scan. A coefficient mixes slowly
-// with the many values that it scales, and a second step costs less than a second scan.
+// with the many values that it scales, and another step costs less than another scan.
 func (s *sampler) steps(k int) int {
-	if b := s.blocks[k]; len(b.coordinates) > len(b.withPrior) && s.parents != nil && k != fathersBlock {
-		return 2
+	switch b, n := s.blocks[k], s.Samplers[k]; {
+	case len(b.coordinates) == len(b.withPrior) || s.parents == nil || k == fathersBlock || k == heldHabitatBlock:
+		return 1
+	case k == habitatBlock && s.Residual && n != nil && n.Iteration >= n.Warmup: // a residual sd near zero is the slowest of all
+		return 3
 	}
-	return 1
+	return 2
 }
 
 // stride lengthens the moves of the few coefficients that share a block with many

@@ -27,7 +27,7 @@ type Study struct {
 	PollenKernel   string  `json:"pollen_kernel" choices:"gaussian,exponential,exponential_power,2dt,weibull,lognormal,none" doc:"Family of the pollen kernel; with none, each father is a draw from the population."`
 	Selfing        string  `json:"selfing" choices:"kernel,none,free" doc:"A mother is one more donor at distance zero, never selfs, or selfs at an estimated rate. The default is free, or none for a dioecious species."`
 	Immigration    string  `json:"immigration" choices:"kernel,uniform,none" doc:"Seed and pollen from outside follow the kernels; or that seed falls evenly; or there is none, and fathers get Ripley's edge weights."`
-	OutsideDensity Density `json:"outside_density" doc:"Adults per unit of area beyond adult_window: a number, inside (the default: as within it), or estimate."`
+	OutsideDensity Density `json:"outside_density" doc:"Adults per unit of area beyond adult_window: a number, inside (as within it), or estimate. The default is estimate for a Bayesian fit of the full likelihood, and otherwise inside."`
 	Unsampled      Share   `json:"unsampled" doc:"The share of parents within adult_window that are dead or were missed: a number, or estimate."`
 
 	Sex            string   `json:"sex" doc:"The adults' column of sexes: female, male, hermaphrodite, their first letters, or empty if unknown."`
@@ -104,11 +104,16 @@ func (s Study) individual(sex string, covariates []string) bool {
 	return slices.Contains([]string{sex, "both"}, s.Individual) || s.Individual == "auto" && s.bayes() && len(covariates) > 0
 }
 
+// estimatesOutside does so by default where it can, since the pollen distance leans on that density.
+func (s Study) estimatesOutside() bool {
+	return s.OutsideDensity.Rule == estimate || s.OutsideDensity == Density{} && s.bayes() && s.Likelihood == "full" && s.Immigration != "none"
+}
+
 func (s Study) config(f Fitting) model.Config {
 	c := model.Config{
 		Conditional: s.Likelihood == "conditional", MaximumLikelihood: !s.bayes(),
 		Seeds: model.Kernel(s.SeedKernel), Pollen: model.Kernel(s.PollenKernel), Selfing: model.Selfing(s.Selfing),
-		Immigration: model.Immigration(s.Immigration), OutsideDensity: s.OutsideDensity.Value, EstimateOutside: s.OutsideDensity.Rule == estimate,
+		Immigration: model.Immigration(s.Immigration), OutsideDensity: s.OutsideDensity.Value, EstimateOutside: s.estimatesOutside(),
 		Unsampled: model.Rate{Value: s.Unsampled.Value, Estimate: s.Unsampled.Rule == estimate}, SeedsOnTrees: s.Collected == "on_mother",
 		MotherEffects: s.individual("mothers", s.Fecundity), FatherEffects: s.individual("fathers", s.MaleFecundity), FecundityScale: s.FecundityScale,
 		Error: s.Error.rate(), Null: s.Null.rate(), MaternalLoci: s.MaternalLoci, PaternalLoci: s.PaternalLoci,

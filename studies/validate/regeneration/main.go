@@ -43,7 +43,7 @@ func score(outcomes []outcome, way, quantity int) (bias, se, rmse, coverage floa
 }
 
 func main() {
-	stands := flag.Int("stands", 120, "the number of stands, dealt among four soils")
+	stands := flag.Int("stands", 100, "the number of stands, dealt among four soils")
 	first := flag.Int("first", 1, "the number of the first stand")
 	flag.Parse()
 	study.Main(func() error {

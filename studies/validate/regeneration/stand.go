@@ -92,7 +92,7 @@ func (s soil) replicate(seed uint64) (o outcome, err error) {
 	}{{regeneration.PlugIn, s.truth(stand)}, {regeneration.PlugIn, env}, {regeneration.Blind, env[:imputations/2]}, {regeneration.Aware, env}} {
 		c := regeneration.Config{
 			Seed: seed, Seeds: regeneration.Gaussian, Pollen: regeneration.Gaussian, Error: regeneration.Rate{Value: d.Error},
-			Survival: []string{"soil"}, Imputation: given.imputation, Residual: way == aware, Warmup: 30, Draws: 60,
+			Survival: []string{"soil"}, Imputation: given.imputation, Residual: way == aware, EstimateOutside: true, Warmup: 30, Draws: 50,
 		}
 		if way != aware { // on a fixed map the maximum serves as well as a chain
 			c.MaximumLikelihood, c.Draws = true, 2
