@@ -23,7 +23,7 @@ type benchmark struct {
 var benchmarks = []benchmark{
 	{"reference", "reference stand, every stage", nil, 60},
 	{"snps", "115 adults, 400 juveniles, 1,000 SNPs", []string{"loci=1000", "alleles=2"}, 900},
-	{"large", "2,000 adults, 5,000 juveniles, 20 loci", []string{"side=1415", "juveniles=5000", "loci=20", "sites=500"}, 900},
+	{"large", "2,000 adults, 5,000 juveniles, 20 loci", []string{"side=1415", "juveniles=5000", "loci=20"}, 900},
 }
 
 // prepare returns the folder of the benchmark's workflow and truth.
@@ -31,7 +31,7 @@ func (b benchmark) prepare(dir, binary string) (string, error) {
 	if b.simulate == nil {
 		return study.Data("..", "reference", "stand")
 	}
-	arguments := []string{"simulate", "regeneration", filepath.Join(dir, b.key)}
+	arguments := []string{"simulate", "regeneration", filepath.Join(dir, b.key), "--set", "survival_slope=0"}
 	for _, set := range b.simulate {
 		arguments = append(arguments, "--set", set)
 	}
@@ -51,8 +51,9 @@ func farthest(folder string, results study.Results) (sds float64, err error) {
 	}
 	t, err := results.Table("regeneration", stage.ParametersTable)
 	for name, value := range truth {
-		p, _ := stage.ReadParameters(t).Find(name)
-		sds = max(sds, math.Abs(p.Mean-value)/p.SD)
+		if p, fitted := stage.ReadParameters(t).Find(name); fitted || value != 0 {
+			sds = max(sds, math.Abs(p.Mean-value)/p.SD)
+		}
 	}
 	return sds, err
 }
@@ -63,8 +64,8 @@ func (b benchmark) run(dir, binary string) error {
 		return err
 	}
 	arguments := []string{"--jobs", "2"}
-	if b.simulate != nil { // drainage does not act on these stands
-		arguments = append(arguments, "--set", "environment.variables={slope: gaussian}")
+	if b.simulate != nil { // the soil does not act on these stands
+		arguments = append(arguments, "regeneration", "--set", "regeneration.survival=[]", "--set", "regeneration.environment=null")
 	}
 	results, cost, err := study.Run(binary, filepath.Join(folder, "workflow.yaml"), filepath.Join(dir, b.key+"-results"), arguments...)
 	if err != nil {
