@@ -35,6 +35,7 @@ stages:
     fecundity: [dbh]
     environment: imputations
     survival: [slope]
+    residual_field: false                 # quicker; leave it out for real data, where unmeasured habitat also acts
     genotyping_error: 0.01
 
   # Look for gene pools among the adults.
