@@ -21,7 +21,8 @@ stages:
     validation: holdout                           # samples that test the map
 
   # Draw several plausible maps, so that their uncertainty reaches the next stage.
-  imputations: {kind: propagate, environment: environment}
+  # Ten keep this example quick; the default is 20.
+  imputations: {kind: propagate, environment: environment, count: 10}
 
   # Estimate dispersal, fecundity, survival and parentage together.
   regeneration:
@@ -35,8 +36,8 @@ stages:
     fecundity: [dbh]
     environment: imputations
     survival: [slope]
-    residual_field: false                 # quicker; leave it out for real data, where unmeasured habitat also acts
     genotyping_error: 0.01
+    draws: 400                            # from each imputation
 
   # Look for gene pools among the adults.
   clusters: {kind: cluster, individuals: adults, max_k: 4}
