@@ -108,6 +108,8 @@ func TestMistakesNameTheirPlaceAndRemedy(t *testing.T) {
 		"stages:\n\ta: 1":                                 {"w.yaml:2", "not tabs"},
 		"stages: &s {a: *s}":                              {"nests deeper"},
 		"stages:\n  ../a: {kind: toy}":                    {"w.yaml:2:3", "no slash"},
+		stageA + "count:\u00a03":                          {"w.yaml:4:11", "no-break space"},
+		"stages:\n\u00a0 a: {kind: toy}":                  {"w.yaml:2:1", "no-break space"},
 		stageA + "cuont: 3":                               {"w.yaml:4:5", `did you mean "count"`},
 		stageA + "count: 2,5":                             {"w.yaml:4:12", "a whole number, at least 1"},
 		stageA + "count: 0":                               {"w.yaml:4:12", "at least 1"},

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -97,6 +98,9 @@ var (
 
 // Parse reads one YAML document. Places name file.
 func Parse(file, content string) (*Node, error) {
+	if err := checkSpaces(file, content); err != nil {
+		return nil, err
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(variable.ReplaceAll([]byte(content), []byte("$$\uE000${1}\uE001"))))
 	var document, second yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
@@ -110,6 +114,18 @@ func Parse(file, content string) (*Node, error) {
 		return nil, fault.New("a second document starts here").At(fault.Place{File: file, Line: second.Line}).Fix("remove the line of dashes")
 	}
 	return (&converter{file: file}).convert(document.Content[0], 0)
+}
+
+// falseSpace is a no-break space that stands where YAML needs a plain one, as in text pasted from a web page.
+var falseSpace = regexp.MustCompile(`(?m)^((?:[ -]*|[^#'"\n]*[:,] *))[\x{a0}\x{202f}]`)
+
+func checkSpaces(file, content string) error {
+	at := falseSpace.FindStringSubmatchIndex(content)
+	if at == nil {
+		return nil
+	}
+	place := fault.Place{File: file, Line: 1 + strings.Count(content[:at[0]], "\n"), Column: 1 + utf8.RuneCountInString(content[at[2]:at[3]])}
+	return fault.New("this is a no-break space, which YAML reads as part of a word").At(place).Fix("type a plain space in its place")
 }
 
 func syntaxFault(file string, err error) error {
