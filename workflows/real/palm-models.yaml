@@ -31,12 +31,15 @@ stages:
   fat_tails:       {<<: *plain, seed_kernel: exponential_power, pollen_kernel: exponential_power}
   unequal_parents: {<<: *plain, individual_effects: both}
 
-  everything:
+  all_but_missing_parents: &rich
     <<: *plain
     null_alleles: estimate
     genotyping_error: estimate
-    unsampled: estimate
     seed_kernel: exponential_power
     pollen_kernel: exponential_power
     individual_effects: both
-    compare: [plain, null_alleles, missing_parents, fat_tails, unequal_parents]
+
+  everything:
+    <<: *rich
+    unsampled: estimate
+    compare: [plain, null_alleles, missing_parents, fat_tails, unequal_parents, all_but_missing_parents]

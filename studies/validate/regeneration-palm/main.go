@@ -49,6 +49,19 @@ func score(juveniles *table.Table, known map[string]string, low, high float64) (
 	return seedlings, right, promised
 }
 
+// rightAmongMapped passes over "an unmapped mother", since the seedlings were chosen for having a mapped one.
+func rightAmongMapped(mothers *table.Table, known map[string]string) (right int) {
+	seen := map[string]bool{}
+	for row, id := range mothers.Column("juvenile").Texts {
+		if mother := mothers.Column("mother").Texts[row]; mother != "" && !seen[id] {
+			if seen[id] = true; mother == known[id] {
+				right++
+			}
+		}
+	}
+	return right
+}
+
 func interval(parameters stage.Parameters, name string) string {
 	p, _ := parameters.Find(name)
 	value, low, high := report.Round(p.Q50, p.Q025, p.Q975)
@@ -61,21 +74,22 @@ func describe(results study.Results, known map[string]string) error {
 		return err
 	}
 	study.Header("Model", "Predictive density, from the best", "Median seed distance, m", "Mean pollen distance, m", "Median pollen distance, m",
-		"Unmapped fathers", "Mothers right", "Mothers promised")
+		"Unmapped fathers", "Mothers right", "Promised", "Right among mapped adults")
 	var best *table.Table
 	for row, name := range ranking.Column("stage").Texts {
 		juveniles, missing := results.Table(name, "juveniles")
+		mothers, lacking := results.Table(name, "mothers")
 		t, err := results.Table(name, stage.ParametersTable)
-		if err = cmp.Or(missing, err); err != nil {
+		if err = cmp.Or(missing, lacking, err); err != nil {
 			return err
 		}
 		best = cmp.Or(best, juveniles)
 		parameters := stage.ReadParameters(t)
 		immigrants, _ := parameters.Find("pollen_immigration")
 		_, right, promised := score(juveniles, known, 0, 1)
-		study.Row("`%s` | %.1f ± %.1f | %s | %s | %s | %.0f%% | %d | %.0f", name, ranking.Column("difference").Floats[row], ranking.Column("difference_se").Floats[row],
+		study.Row("`%s` | %.1f ± %.1f | %s | %s | %s | %.0f%% | %d | %.0f | %d", name, ranking.Column("difference").Floats[row], ranking.Column("difference_se").Floats[row],
 			interval(parameters, "seed_median_distance"), interval(parameters, "pollen_mean_distance"), interval(parameters, "pollen_median_distance"),
-			100*immigrants.Mean, right, promised)
+			100*immigrants.Mean, right, promised, rightAmongMapped(mothers, known))
 	}
 	study.Header("Probability of the likeliest mother", "Seedlings", "Promised right", "Right")
 	for _, bounds := range [][2]float64{{0, 0.5}, {0.5, 0.8}, {0.8, 0.95}, {0.95, 1}} {
