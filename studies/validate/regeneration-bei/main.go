@@ -17,8 +17,11 @@ import (
 
 const points, effect = 200, "survival[grad]"
 
+var term = flag.String("term", "grad", "how the gradient acts: grad, or grad^2, whose effect is then that on flat ground")
+
 func estimate(binary, workflow, out, stageName string, arguments ...string) (stage.Parameter, error) {
-	results, _, err := study.Run(binary, filepath.Join("workflows", "real", workflow), out, append(arguments, stageName)...)
+	results, _, err := study.Run(binary, filepath.Join("workflows", "real", workflow), out,
+		append(arguments, stageName, "--set", stageName+".survival=[elev, "+*term+"]")...)
 	if err != nil {
 		return stage.Parameter{}, err
 	}
