@@ -17,6 +17,8 @@ import (
 	"understory/internal/testkit"
 	"understory/pipeline"
 	"understory/pipeline/store"
+	"understory/stages/stage"
+	"understory/stages/summary"
 )
 
 // goldenTask pins what a task makes from a key.
@@ -46,7 +48,7 @@ func (p *Project) Golden(stageName string) {
 	want, got := recorded[processor()], p.goldenTasks(stageName)
 	for name, task := range got {
 		if want[name].Key == task.Key && want[name].Output != task.Output {
-			p.t.Fatalf("the output of %s/%s changed under the same key: raise the kind's Version, then run `make golden`", stageName, name)
+			p.t.Fatalf("the output of %s/%s changed under the same key: raise the kind's Version (summary's, for a report), then run `make golden`", stageName, name)
 		}
 	}
 	switch {
@@ -72,7 +74,21 @@ func (p *Project) goldenTasks(stageName string) map[string]goldenTask {
 			tasks[outcome.Task.Name] = goldenTask{outcome.Key, outputHash(outcome.Record)}
 		}
 	}
+	for _, s := range p.loaded.Stages {
+		if reporter, ok := s.Settings.(stage.Reporter); ok && s.Name == stageName {
+			tasks["(report)"] = p.goldenSection(s, reporter, tasks[s.Result.Name].Key)
+		}
+	}
 	return tasks
+}
+
+// goldenSection pins a stage's section of the report, which is cached under summary's version.
+func (p *Project) goldenSection(s *stage.Stage, reporter stage.Reporter, result store.Key) goldenTask {
+	section, err := reporter.Report(p.Tables(s.Name))
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	return goldenTask{store.KeyOf(fmt.Append(nil, result, summary.Kind.Version)), table.Hash(store.KeyOf(fmt.Appendf(nil, "%v", section)))}
 }
 
 func outputHash(record *pipeline.Record) table.Hash {
