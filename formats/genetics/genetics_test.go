@@ -136,7 +136,7 @@ func TestRefusals(t *testing.T) {
 
 func TestRecodeRenamesAllAtOnce(t *testing.T) {
 	_, loci, notes, _ := request{}.read("id,A,B\na,147/148,147/150\nb,148/148,150/999\n")
-	err := Recode(loci, map[string]map[string]string{"a": {"147": "148", "148": "149", "7": "8"}, EveryLocus: {"999": "NA"}}, &notes)
+	err := Recode(loci, map[string]map[string]string{"a": {"147": "148", "148": "149", "7": "8"}, everyLocus: {"999": "NA"}}, &notes)
 	if got := spelled(loci); got != "A: 148/149 149/149; B: 147/150 150/?" || len(notes) != 1 || err != nil {
 		t.Error(got, notes, err)
 	}

@@ -12,8 +12,8 @@ import (
 	"understory/internal/parallel"
 )
 
-// EveryLocus is the key of a recoding that applies to all loci.
-const EveryLocus = "*"
+// everyLocus is the key of a recoding that applies to all loci.
+const everyLocus = "*"
 
 // Loci reads every marker. Missing lists the user's codes for an untyped copy,
 // and is nil if the user gave none.
@@ -164,14 +164,14 @@ func (l Locus) strayWord() (code int, word string) {
 	return code, word
 }
 
-// Recode renames alleles, by locus or for EveryLocus. A new name that is a
+// Recode renames alleles, by locus or for everyLocus. A new name that is a
 // usual code for missing, such as NA, makes the allele missing.
 func Recode(loci []Locus, recodings map[string]map[string]string, notes *text.Notes) error {
 	names := make([]string, len(loci))
 	for k, locus := range loci {
 		names[k] = locus.Name
 	}
-	for _, name := range slices.Backward(slices.Sorted(maps.Keys(recodings))) { // EveryLocus comes last
+	for _, name := range slices.Backward(slices.Sorted(maps.Keys(recodings))) { // everyLocus comes last
 		renames := map[string]string{}
 		for _, old := range slices.Sorted(maps.Keys(recodings[name])) {
 			switch allele := recodings[name][old]; {
@@ -184,9 +184,9 @@ func Recode(loci []Locus, recodings map[string]map[string]string, notes *text.No
 			}
 		}
 		var met []string
-		found := name == EveryLocus
+		found := name == everyLocus
 		for k := range loci {
-			if name == EveryLocus || strings.EqualFold(name, loci[k].Name) {
+			if name == everyLocus || strings.EqualFold(name, loci[k].Name) {
 				met, found = append(met, loci[k].rename(renames)...), true
 			}
 		}

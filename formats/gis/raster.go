@@ -13,8 +13,8 @@ import (
 	"understory/internal/projection"
 )
 
-// MaxCells is the most cells that a raster may have.
-const MaxCells = 50_000_000
+// maxCells is the most cells that a raster may have.
+const maxCells = 50_000_000
 
 // Raster is one band of values, in the order of its grid, with NaN for no data.
 type Raster struct {
@@ -66,8 +66,8 @@ func checkGrid(g geom.Grid) error {
 	switch b := g.Bounds(); {
 	case g.Cols < 1 || g.Rows < 1 || !(g.CellX > 0 && g.CellY > 0):
 		return fault.New("the raster has %d columns and %d rows of cells %g by %g", g.Cols, g.Rows, g.CellX, g.CellY).Fix("export it again; all four must be positive")
-	case g.Cols > MaxCells/g.Rows:
-		return fault.New("the raster has %d by %d cells; the limit is %d in all", g.Cols, g.Rows, MaxCells).Fix("crop it to the study area, as with gdal_translate -projwin")
+	case g.Cols > maxCells/g.Rows:
+		return fault.New("the raster has %d by %d cells; the limit is %d in all", g.Cols, g.Rows, maxCells).Fix("crop it to the study area, as with gdal_translate -projwin")
 	case !(b.Min.Norm() < farthest && b.Max.Norm() < farthest):
 		return fault.New("the raster's corners are not map coordinates").Fix("export it again")
 	}

@@ -134,7 +134,7 @@ func FuzzRaster(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if image, err := openTIFF(data); err == nil {
-			if cells := image.integer(tagWidth, 0, 0) * image.integer(tagHeight, 0, 0); cells > 1e5 && cells <= MaxCells {
+			if cells := image.integer(tagWidth, 0, 0) * image.integer(tagHeight, 0, 0); cells > 1e5 && cells <= maxCells {
 				return // a few bytes can rightly describe a large empty raster, which only slows the search
 			}
 		}

@@ -13,8 +13,8 @@ import (
 	"understory/formats/table"
 )
 
-// ErrForeign marks a Parquet file that another program wrote.
-var ErrForeign = errors.New("not a table written by understory")
+// errForeign marks a Parquet file that another program wrote.
+var errForeign = errors.New("not a table written by understory")
 
 // Source is an open file, or a bytes.Reader.
 type Source interface {
@@ -63,7 +63,7 @@ func ReadColumns(r Source, positions []int) (t *table.Table, err error) {
 
 func parseFooter(encoded *string) (f footer, err error) {
 	if encoded == nil {
-		return f, ErrForeign
+		return f, errForeign
 	}
 	if err := json.Unmarshal([]byte(*encoded), &f); err != nil {
 		return f, fmt.Errorf("damaged metadata: %w", err)

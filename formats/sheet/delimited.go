@@ -8,8 +8,8 @@ import (
 	"understory/internal/fault"
 )
 
-// MaxColumns is the most cells that a row may have.
-const MaxColumns = 1 << 20
+// maxColumns is the most cells that a row may have.
+const maxColumns = 1 << 20
 
 // Split yields the rows of delimited text. Quoting follows RFC 4180, but a
 // quote inside a cell is an ordinary letter. The delimiter ' ' stands for any
@@ -41,7 +41,7 @@ func (s *splitter) next() (Row, error) {
 	first := s.line
 	s.cells = s.cells[:0]
 	line, rest, _ := strings.Cut(s.rest, "\n")
-	if s.delimiter != ' ' && len(line) < MaxColumns && strings.IndexByte(line, '"') < 0 {
+	if s.delimiter != ' ' && len(line) < maxColumns && strings.IndexByte(line, '"') < 0 {
 		s.splitPlain(line)
 		s.rest = rest
 	} else if err := s.splitQuoted(); err != nil {
@@ -74,7 +74,7 @@ func (s *splitter) splitQuoted() *fault.Error {
 	if s.delimiter == '\t' {
 		padding = " "
 	}
-	for len(s.cells) < MaxColumns {
+	for len(s.cells) < maxColumns {
 		s.rest = strings.TrimLeft(s.rest, padding)
 		if s.delimiter == ' ' && (s.rest == "" || s.rest[0] == '\n') {
 			s.rest = strings.TrimPrefix(s.rest, "\n")
@@ -94,7 +94,7 @@ func (s *splitter) splitQuoted() *fault.Error {
 			return nil
 		}
 	}
-	return fault.New("the row has more than the limit of %d cells", MaxColumns).Fix("check the delimiter, or keep fewer columns")
+	return fault.New("the row has more than the limit of %d cells", maxColumns).Fix("check the delimiter, or keep fewer columns")
 }
 
 // unguard unwraps ="007", with which programs keep a spreadsheet from reading text as a number or a date.

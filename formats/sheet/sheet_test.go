@@ -89,7 +89,7 @@ func TestBrokenTablesNameTheLine(t *testing.T) {
 		{" \n", 0, "empty"},
 		{"\xd0\xcf\x11\xe0", 0, ".xls"},
 		{"PK\x03\x04 cut short", 0, "xlsx"},
-		{"a" + strings.Repeat(",", MaxColumns+1), 1, "limit"},
+		{"a" + strings.Repeat(",", maxColumns+1), 1, "limit"},
 	} {
 		_, _, err := frameOf(c.content, Options{Delimiter: ','})
 		wantMistake(t, err, c.line, c.phrase)

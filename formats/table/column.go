@@ -3,6 +3,8 @@ package table
 import (
 	"math"
 	"strconv"
+
+	"understory/internal/slice"
 )
 
 // Type says which slice of a Column holds its values.
@@ -136,20 +138,9 @@ func (c *Column) Number(row int) float64 {
 // Take returns a copy that holds the given rows, in the given order.
 func (c *Column) Take(rows []int) *Column {
 	taken := *c
-	taken.Floats, taken.Ints, taken.Bools = take(c.Floats, rows), take(c.Ints, rows), take(c.Bools, rows)
-	taken.Texts, taken.Codes = take(c.Texts, rows), take(c.Codes, rows)
+	taken.Floats, taken.Ints, taken.Bools = slice.Take(c.Floats, rows), slice.Take(c.Ints, rows), slice.Take(c.Bools, rows)
+	taken.Texts, taken.Codes = slice.Take(c.Texts, rows), slice.Take(c.Codes, rows)
 	return &taken
-}
-
-func take[T any](values []T, rows []int) []T {
-	if values == nil {
-		return nil
-	}
-	taken := make([]T, len(rows))
-	for i, row := range rows {
-		taken[i] = values[row]
-	}
-	return taken
 }
 
 // formatFloat avoids exponents at the sizes of coordinates and counts.

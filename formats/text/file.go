@@ -29,7 +29,7 @@ func MaxExpanded(compressed int) int64 {
 func ReadFile(path string) ([]byte, error) {
 	data, err := readLimited(path)
 	if err == nil {
-		data, err = Gunzip(data)
+		data, err = gunzip(data)
 	}
 	return data, InFile(err, path)
 }
@@ -63,8 +63,8 @@ func nearestFile(path string) string {
 	return fault.Choose(filepath.Base(path), names)
 }
 
-// Gunzip decompresses gzipped data, and returns any other as it is.
-func Gunzip(data []byte) ([]byte, error) {
+// gunzip decompresses gzipped data, and returns any other as it is.
+func gunzip(data []byte) ([]byte, error) {
 	if !bytes.HasPrefix(data, []byte("\x1f\x8b")) {
 		return data, nil
 	}

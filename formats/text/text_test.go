@@ -41,7 +41,7 @@ func TestEveryEncodingRoundTrips(t *testing.T) {
 		}
 		saved := strings.ReplaceAll(want, "\n", []string{"\n", "\r\n", "\r"}[random.IntN(3)])
 		data, _ := encodings[random.IntN(len(encodings))].NewEncoder().Bytes([]byte(saved))
-		data, err := Gunzip(gzipped(data))
+		data, err := gunzip(gzipped(data))
 		if got, _, _ := Decode(data); err != nil || got != want {
 			t.Fatalf("got %q, %v; want %q", got, err, want)
 		}
@@ -86,7 +86,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		data, _ = Gunzip(data)
+		data, _ = gunzip(data)
 		if got, _, err := Decode(data); err == nil && (!utf8.ValidString(got) || strings.Contains(got, "\r")) {
 			t.Errorf("got %q", got)
 		}

@@ -11,7 +11,7 @@ import (
 	"understory/internal/special"
 )
 
-// Survey describes a survey to simulate, on a square of side SurveySide cut into square strata.
+// Survey describes a survey to simulate, on a square of side surveySide cut into square strata.
 type Survey struct {
 	Config           // Law, Spatial, SharedWeight, EffectsOnPatches, EffortOnZeros and Kernel count
 	Tows         int // spread uniformly
@@ -32,8 +32,8 @@ type Survey struct {
 	NuggetSD    float64
 }
 
-// SurveySide is the width and height of a simulated survey.
-const SurveySide = 100
+// surveySide is the width and height of a simulated survey.
+const surveySide = 100
 
 // Truth is what a simulated survey came from.
 type Truth struct {
@@ -78,8 +78,8 @@ func (s Survey) checkDesign() error {
 		return fault.New("a survey has at most %d strata", MaxStrata).Setting("rows").Fix("ask for fewer rows or columns")
 	case !(s.Patches > 0 && s.Biomass > 0 && (s.Shape > 0 || s.Law == Leaks)):
 		return fault.New("patches, biomass and shape must be positive").Fix("set each of them")
-	case s.Spatial.Continuous() && !(s.Range >= 1 && s.Range <= 10*SurveySide):
-		return fault.New("the range must be from 1 to %d", 10*SurveySide).Setting("range").Fix("choose a number between")
+	case s.Spatial.Continuous() && !(s.Range >= 1 && s.Range <= 10*surveySide):
+		return fault.New("the range must be from 1 to %d", 10*surveySide).Setting("range").Fix("choose a number between")
 	case !(s.Share >= 0 && s.Share <= 1 && math.Abs(s.Correlation) <= 1):
 		return fault.New("a share is from 0 to 1, and a correlation from −1 to 1").Fix("choose numbers between")
 	}
@@ -89,11 +89,11 @@ func (s Survey) checkDesign() error {
 // Layout returns the grid whose cells are the strata.
 func (s Survey) Layout() geom.Grid {
 	cols, rows := max(s.Cols, 1), max(s.Rows, 1)
-	return geom.Grid{CellX: SurveySide / float64(cols), CellY: SurveySide / float64(rows), Cols: cols, Rows: rows}
+	return geom.Grid{CellX: surveySide / float64(cols), CellY: surveySide / float64(rows), Cols: cols, Rows: rows}
 }
 
 // Depth is the simulated covariate at a place.
-func (Survey) Depth(p geom.Point) float64 { return 2*p.X/SurveySide - 1 }
+func (Survey) Depth(p geom.Point) float64 { return 2*p.X/surveySide - 1 }
 
 func (s Survey) design(stream *random.Stream) Data {
 	d, grid := Data{EffortName: "effort"}, s.Layout()

@@ -7,6 +7,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/field"
 	"understory/internal/geom"
+	"understory/internal/slice"
 )
 
 // Limits on the data.
@@ -159,8 +160,8 @@ func checkInformation(v Variable, data Data, values []float64) error {
 			rows, places[data.Sites[row]] = append(rows, row), true
 		}
 	}
-	key, seen := "variables."+v.Name, take(values, rows)
-	if len(places) < MinSites || geom.BoundsOf(take(data.Sites, rows)).Diagonal() < smallest {
+	key, seen := "variables."+v.Name, slice.Take(values, rows)
+	if len(places) < MinSites || geom.BoundsOf(slice.Take(data.Sites, rows)).Diagonal() < smallest {
 		return fault.New("%s was seen at %d distinct sites, which is too few: a spatial model needs at least %d", v.Name, len(places), MinSites).
 			Setting(key).Fix("add sites, or remove the variable")
 	}
@@ -173,7 +174,7 @@ func checkInformation(v Variable, data Data, values []float64) error {
 		}
 	}
 	for _, name := range v.Covariates {
-		if constant(take(data.Covariates[name], rows)) {
+		if constant(slice.Take(data.Covariates[name], rows)) {
 			return fault.New("the covariate %s is constant where %s was seen", name, v.Name).Setting(key).Fix("remove it from `covariates`")
 		}
 	}

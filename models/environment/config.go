@@ -10,6 +10,7 @@ package environment
 import (
 	"understory/internal/field"
 	"understory/internal/geom"
+	"understory/internal/slice"
 )
 
 // Family is the law of a variable given its latent value.
@@ -98,26 +99,15 @@ type Data struct {
 
 // Take returns the given rows.
 func (d Data) Take(rows []int) Data {
-	taken := Data{Sites: take(d.Sites, rows), Covariates: map[string][]float64{}}
+	taken := Data{Sites: slice.Take(d.Sites, rows), Covariates: map[string][]float64{}}
 	for _, values := range d.Values {
-		taken.Values = append(taken.Values, take(values, rows))
+		taken.Values = append(taken.Values, slice.Take(values, rows))
 	}
 	for _, exposure := range d.Exposure {
-		taken.Exposure = append(taken.Exposure, take(exposure, rows))
+		taken.Exposure = append(taken.Exposure, slice.Take(exposure, rows))
 	}
 	for name, values := range d.Covariates {
-		taken.Covariates[name] = take(values, rows)
-	}
-	return taken
-}
-
-func take[T any](all []T, rows []int) []T {
-	if all == nil {
-		return nil
-	}
-	taken := make([]T, len(rows))
-	for i, row := range rows {
-		taken[i] = all[row]
+		taken.Covariates[name] = slice.Take(values, rows)
 	}
 	return taken
 }

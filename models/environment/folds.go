@@ -10,13 +10,14 @@ import (
 	"understory/internal/geom"
 	"understory/internal/posterior"
 	"understory/internal/random"
+	"understory/internal/slice"
 )
 
 // Folds deals the rows into count folds of about equal size, numbered from 0.
 // Replicates stay together, as do all sites in a square of side block, if that is positive.
 func (m *Model) Folds(count int, block float64, seed uint64) ([]int, error) {
 	used := m.sitesWith(func(Variable) bool { return true })
-	corner := geom.BoundsOf(take(m.data.Sites, used)).Min
+	corner := geom.BoundsOf(slice.Take(m.data.Sites, used)).Min
 	var groups [][]int
 	numbers := map[geom.Point]int{}
 	for _, row := range used {

@@ -7,6 +7,7 @@ import (
 
 	"understory/internal/field"
 	"understory/internal/geom"
+	"understory/internal/slice"
 )
 
 // Model is a Config with checked Data. It does not change, so chains may share it.
@@ -70,7 +71,7 @@ func New(config Config, data Data) (*Model, error) {
 	}
 	m := &Model{config: config, data: data}
 	sites := m.sitesWith(func(Variable) bool { return true })
-	m.extent = geom.BoundsOf(take(data.Sites, sites)).Diagonal()
+	m.extent = geom.BoundsOf(slice.Take(data.Sites, sites)).Diagonal()
 	for i := range config.Variables {
 		v := m.describe(i)
 		if v.Family == Gaussian && !config.IndependentNoise {
@@ -148,7 +149,7 @@ func (m *Model) numberSamples() {
 
 func (m *Model) addNodes(families ...Family) {
 	rows := m.sitesWith(func(v Variable) bool { return slices.Contains(families, v.Family) })
-	for _, i := range field.MaxMin(take(m.data.Sites, rows)) {
+	for _, i := range field.MaxMin(slice.Take(m.data.Sites, rows)) {
 		for index, v := range m.variables {
 			if value := m.data.Values[index][rows[i]]; slices.Contains(families, v.Family) && !math.IsNaN(value) {
 				m.addObservation(term{variable: index, row: rows[i], value: v.latent(value), winner: none})

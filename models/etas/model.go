@@ -11,6 +11,7 @@ import (
 	"understory/internal/gauss"
 	"understory/internal/geom"
 	"understory/internal/random"
+	"understory/internal/slice"
 	"understory/models/etas/internal/excite"
 )
 
@@ -129,7 +130,7 @@ func selectEvents(data Data, config Config) (Catalogue, error) {
 		data.Times = c.jitter(data.Times, config.Jitter)
 		data.sort(c.Rows)
 	}
-	c.Data = Data{take(data.Times, c.Rows), take(data.Magnitudes, c.Rows), take(data.Points, c.Rows)}
+	c.Data = Data{slice.Take(data.Times, c.Rows), slice.Take(data.Magnitudes, c.Rows), slice.Take(data.Points, c.Rows)}
 	if config.MinMagnitude != nil && config.Floor {
 		for i, magnitude := range c.Magnitudes {
 			c.raised, c.Magnitudes[i] = append(c.raised, magnitude < *config.MinMagnitude), max(magnitude, *config.MinMagnitude)
@@ -193,15 +194,4 @@ func (d Data) mark(event int, p *Parameters) float64 {
 		return 0
 	}
 	return d.Magnitudes[event] - p.Magnitude
-}
-
-func take[T any](values []T, rows []int) []T {
-	if values == nil {
-		return nil
-	}
-	taken := make([]T, len(rows))
-	for i, row := range rows {
-		taken[i] = values[row]
-	}
-	return taken
 }

@@ -7,6 +7,7 @@ import (
 	"understory/internal/gauss"
 	"understory/internal/geom"
 	"understory/internal/random"
+	"understory/internal/slice"
 )
 
 // ErrExplosive reports a simulation that passed its limit on events.
@@ -29,7 +30,7 @@ func (d Data) sorted() Data {
 		rows[i] = i
 	}
 	d.sort(rows)
-	return Data{take(d.Times, rows), take(d.Magnitudes, rows), take(d.Points, rows)}
+	return Data{slice.Take(d.Times, rows), slice.Take(d.Magnitudes, rows), slice.Take(d.Points, rows)}
 }
 
 // brancher simulates a period generation by generation, given the events before it.

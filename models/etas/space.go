@@ -6,6 +6,7 @@ import (
 	"understory/internal/bucket"
 	"understory/internal/dense"
 	"understory/internal/geom"
+	"understory/internal/slice"
 )
 
 // reach is the number of sds beyond which an event triggers nothing: 6·10⁻¹³ of its peak.
@@ -26,7 +27,7 @@ type places struct {
 
 func newPlaces(points []geom.Point) *places {
 	s := &places{index: bucket.New(points)}
-	s.points = take(points, s.index.Order)
+	s.points = slice.Take(points, s.index.Order)
 	for _, column := range []*[]float64{&s.squaredX, &s.squaredY, &s.lags, &s.logLags, &s.nearness, &s.density, &s.byScale, &s.byShape} {
 		*column = make([]float64, len(points))
 	}

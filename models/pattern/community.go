@@ -8,6 +8,7 @@ import (
 
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	"understory/models/pattern/internal/community"
 	"understory/models/pattern/internal/index"
 	"understory/models/pattern/internal/rank"
@@ -27,7 +28,7 @@ func (a *analysis) community() *Community {
 	if len(common) < 2 {
 		return nil
 	}
-	counts := slices.Sorted(slices.Values(each(common, func(s *species) int { return len(s.Points) })))
+	counts := slices.Sorted(slices.Values(slice.Map(common, func(s *species) int { return len(s.Points) })))
 	side := max(math.Sqrt(a.plot.Area/float64(counts[len(counts)/2])), math.Sqrt(a.plot.Box.Area()/maxQuadrats))
 	quadrats := index.NewQuadrats(a.plot.Box, cmp.Or(a.Quadrat, side), 1)
 	inside := quadrats.In(a.frame)
@@ -53,7 +54,7 @@ func (a *analysis) community() *Community {
 	if len(presence) < 2 {
 		return nil
 	}
-	a.arrange(c, each(a.blocks(quadrats, inside), func(block []int) community.Block { return community.NewBlock(presence, block) }))
+	a.arrange(c, slice.Map(a.blocks(quadrats, inside), func(block []int) community.Block { return community.NewBlock(presence, block) }))
 	return c
 }
 
@@ -77,7 +78,7 @@ func (a *analysis) arrange(c *Community, blocks []community.Block) {
 		c.Forks = append(c.Forks, Fork{forks[i].Left, forks[i].Right, forks[i].Height, support})
 	}
 	axes := community.Ordinate(c.Distances)
-	c.Axes = each(axes[:min(len(axes), maxAxes)], func(axis community.Axis) Axis { return Axis(axis) })
+	c.Axes = slice.Map(axes[:min(len(axes), maxAxes)], func(axis community.Axis) Axis { return Axis(axis) })
 }
 
 // triple shifts two of the three species, each on its own.
@@ -85,7 +86,7 @@ func (a *analysis) triple() *Triple {
 	if len(a.Config.Triple) == 0 {
 		return nil
 	}
-	points := each(a.Config.Triple, func(name string) []geom.Point {
+	points := slice.Map(a.Config.Triple, func(name string) []geom.Point {
 		return a.species[slices.IndexFunc(a.species, func(s *species) bool { return s.name == name })].Points
 	})
 	side := math.Sqrt(3 * a.plot.Area / float64(len(points[0])+len(points[1])+len(points[2])))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"understory/internal/slice"
 	"understory/models/pattern/internal/index"
 	"understory/models/pattern/internal/intensity"
 	"understory/models/pattern/internal/nearest"
@@ -28,7 +29,7 @@ type sample struct {
 }
 
 func (a *analysis) newSample(of *species, surface *intensity.Surface) *sample {
-	s, points := &sample{species: of, surface: surface, borders: each(of.Points, a.plot.Border)}, pairs.Weigh(of.Points, nil)
+	s, points := &sample{species: of, surface: surface, borders: slice.Map(of.Points, a.plot.Border)}, pairs.Weigh(of.Points, nil)
 	if surface != nil {
 		points, s.floored = surface.Weigh(of.Points)
 	}
@@ -40,7 +41,7 @@ func (a *analysis) newSample(of *species, surface *intensity.Surface) *sample {
 
 // probeCount gives F about four probes for each tree of the commonest species.
 func probeCount(d Data) int {
-	most := slices.Max(each(d.Species, func(s Species) int { return len(s.Points) }))
+	most := slices.Max(slice.Map(d.Species, func(s Species) int { return len(s.Points) }))
 	return min(max(4*most, 2500), 40000)
 }
 
@@ -52,11 +53,11 @@ func (a *analysis) emptySpace(s *sample) Nearest {
 	if len(n.R) == 0 { // up to where a Poisson forest reaches 0.999
 		n.R = pairs.Even(min(math.Sqrt(math.Log(1000)/(math.Pi*density)), a.MaxRadius), nearestRadii)
 	}
-	n.Poisson = each(n.R, func(r float64) float64 { return -math.Expm1(-density * math.Pi * r * r) })
+	n.Poisson = slice.Map(n.R, func(r float64) float64 { return -math.Expm1(-density * math.Pi * r * r) })
 	if n.Inhomogeneous {
 		n.F = a.weightedNearest(pairs.Weigh(a.probes(), nil), s, false, n.R)
 	} else {
-		n.F = nearest.KaplanMeier(nearest.Distances(a.probes(), s.Tree, false), each(a.probes(), a.plot.Border), n.R, a.plot.Box.Rounding())
+		n.F = nearest.KaplanMeier(nearest.Distances(a.probes(), s.Tree, false), slice.Map(a.probes(), a.plot.Border), n.R, a.plot.Box.Rounding())
 	}
 	return n
 }
@@ -72,7 +73,7 @@ func (a *analysis) describe(from, to *sample, k []float64) {
 	halfWidth := 0.15 * math.Sqrt(a.plot.Area/math.Sqrt(float64(len(from.Points))*float64(len(to.Points))))
 	a.K = append(a.K, Curve{
 		From: from.number, To: to.number, Inhomogeneous: to.surface != nil,
-		K: each(a.Radii, func(r float64) float64 {
+		K: slice.Map(a.Radii, func(r float64) float64 {
 			at, _ := slices.BinarySearch(a.fine.R, r)
 			return k[at]
 		}),

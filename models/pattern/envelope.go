@@ -3,6 +3,7 @@ package pattern
 import (
 	"math"
 
+	"understory/internal/slice"
 	"understory/models/pattern/internal/rank"
 )
 
@@ -42,7 +43,7 @@ func (c curves) roots(rings bool) (r []float64, roots [][]float64) {
 			column[i] = math.Sqrt(max(0, column[i]) / area)
 		}
 		if c.information != nil {
-			precision := each(c.information, func(row []float64) float64 { return row[j] })
+			precision := slice.Map(c.information, func(row []float64) float64 { return row[j] })
 			if !(least(precision)*c.density*area >= leastPairs) {
 				continue
 			}

@@ -174,11 +174,3 @@ func replicate[T any](a *analysis, one func(i int) T) []T {
 	}
 	return results
 }
-
-func each[T, U any](items []T, f func(T) U) []U {
-	results := make([]U, len(items))
-	for i, item := range items {
-		results[i] = f(item)
-	}
-	return results
-}

@@ -13,6 +13,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/geom"
 	"understory/internal/random"
+	"understory/internal/slice"
 	"understory/internal/testkit"
 	"understory/models/pattern/internal/intensity"
 	"understory/models/pattern/internal/pairs"
@@ -67,7 +68,7 @@ func TestEffectsHaveTheRightSign(t *testing.T) {
 		}
 	}
 	r := fit(t, Config{Simulations: 199, Tests: []Family{SingleSpecies}}, simulated(t, "clumped_regular", 1))
-	if got := each(r.Tests, func(t Test) Effect { return t.Effect }); !slices.Equal(got, []Effect{Clumped, Regular}) {
+	if got := slice.Map(r.Tests, func(t Test) Effect { return t.Effect }); !slices.Equal(got, []Effect{Clumped, Regular}) {
 		t.Errorf("single species give %v", got)
 	}
 }
@@ -101,7 +102,7 @@ func TestInhomogeneousKIsUnbiased(t *testing.T) {
 	for name, chances := range map[string]habitat{"strata": strata(nil), "shared_trend": sharedTrend(nil)} {
 		var surfaces [2]*intensity.Surface
 		for k := range surfaces {
-			surfaces[k] = intensity.New(plot, grid, each(grid.Centres(), func(p geom.Point) float64 { return max(chances(p)[k], 0.05) }))
+			surfaces[k] = intensity.New(plot, grid, slice.Map(grid.Centres(), func(p geom.Point) float64 { return max(chances(p)[k], 0.05) }))
 		}
 		ratios := make([][]float64, len(r))
 		for range runs {
@@ -128,7 +129,7 @@ func TestPatchyIntensityDoesNotHideClumping(t *testing.T) {
 	for seed := range uint64(runs) {
 		stream := random.New(seed)
 		adults := scatter(stream, 20, 0.2)
-		shadow := each(grid.Centres(), func(p geom.Point) (sum float64) {
+		shadow := slice.Map(grid.Centres(), func(p geom.Point) (sum float64) {
 			for _, adult := range adults {
 				sum += math.Exp(-p.SquaredDistance(adult) / (2 * 0.06 * 0.06))
 			}
@@ -153,7 +154,7 @@ func TestPatchyIntensityDoesNotHideClumping(t *testing.T) {
 
 func TestFAndGOfAPoissonForest(t *testing.T) {
 	grid, stream := geom.Cover(unitSquare, 0.05), random.New(2)
-	trend := &Raster{grid, each(grid.Centres(), func(p geom.Point) float64 { return 1 + 2*p.X })}
+	trend := &Raster{grid, slice.Map(grid.Centres(), func(p geom.Point) float64 { return 1 + 2*p.X })}
 	surface := intensity.New(pairs.NewPlot(disc, 0.1), grid, trend.Values)
 	for _, d := range []Data{
 		{disc, []Species{{"a", disc.Sample(stream, 4000)}, {"b", disc.Sample(stream, 2500)}}, nil},
@@ -190,7 +191,7 @@ func TestPartsAndRowOrderChangeNothing(t *testing.T) {
 		parts = append(parts, part)
 	}
 	spell := func(r *Result) string {
-		return fmt.Sprint(r.K, r.Nearest, r.Indices, *r.Community, *r.Triple, r.Notes, each(r.Tests, func(t Test) [2]float64 { return [2]float64{t.P, t.Adjusted} }))
+		return fmt.Sprint(r.K, r.Nearest, r.Indices, *r.Community, *r.Triple, r.Notes, slice.Map(r.Tests, func(t Test) [2]float64 { return [2]float64{t.P, t.Adjusted} }))
 	}
 	if spell(whole) != spell(Combine(c, d, parts...)) {
 		t.Error("the results differ")
@@ -203,7 +204,7 @@ func TestUnitsAndOriginChangeNoTest(t *testing.T) {
 	before := fit(t, c, d)
 	d.Window = geom.Rect(0, 0, 256, 256).Translate(origin)
 	for i, s := range d.Species {
-		d.Species[i].Points = each(s.Points, func(p geom.Point) geom.Point { return p.Scale(256).Add(origin) })
+		d.Species[i].Points = slice.Map(s.Points, func(p geom.Point) geom.Point { return p.Scale(256).Add(origin) })
 	}
 	after := fit(t, c, d)
 	for i, test := range after.Tests {
@@ -254,7 +255,7 @@ func TestRefusals(t *testing.T) {
 		"window":    {func(_ *Config, d *Data) { d.Window = disc }},
 		"events":    {func(_ *Config, d *Data) { d.Species = nil }},
 		"by": {func(_ *Config, d *Data) {
-			d.Species = each(d.Species[0].Points, func(p geom.Point) Species { return Species{fmt.Sprint(p), []geom.Point{p}} })
+			d.Species = slice.Map(d.Species[0].Points, func(p geom.Point) Species { return Species{fmt.Sprint(p), []geom.Point{p}} })
 		}},
 		"correction":  {func(c *Config, _ *Data) { c.Correction = "ripley" }},
 		"simulations": {func(c *Config, _ *Data) { c.Simulations = 1e8 }},
@@ -279,7 +280,7 @@ func TestLargeCommunitiesKeepTheAffordableTests(t *testing.T) {
 		d.Species = append(d.Species, Species{fmt.Sprint(i), d.Window.Sample(stream, 500)})
 	}
 	c, notes, err := Resolve(Config{Simulations: 2499}, d)
-	codes := each(notes, func(n Note) string { return n.Code })
+	codes := slice.Map(notes, func(n Note) string { return n.Code })
 	if err != nil || c.Shifts != "lattice" || !slices.Equal(c.Tests, []Family{SingleSpecies, ShiftedK}) ||
 		!slices.Equal(codes, []string{"tests_left_out", "tests_left_out", "few_simulations"}) {
 		t.Errorf("got %q shifts, tests %v, notes %v and error %v", c.Shifts, c.Tests, codes, err)

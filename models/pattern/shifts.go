@@ -7,6 +7,7 @@ import (
 
 	"understory/internal/geom"
 	"understory/internal/random"
+	"understory/internal/slice"
 	"understory/models/pattern/internal/index"
 	"understory/models/pattern/internal/pairs"
 )
@@ -31,7 +32,7 @@ func (a *analysis) torusShifts(box geom.Box, stream *random.Stream) []geom.Point
 }
 
 func wrapped(box geom.Box, points []geom.Point, by geom.Point) []geom.Point {
-	return each(points, func(p geom.Point) geom.Point { return pairs.Wrap(box, p.Add(by)) })
+	return slice.Map(points, func(p geom.Point) geom.Point { return pairs.Wrap(box, p.Add(by)) })
 }
 
 // testShiftedK moves the second species, with its weights, across the first.
@@ -49,7 +50,7 @@ func (a *analysis) testShiftedK(first, second *sample) {
 		c.k = replicate(a, func(i int) []float64 { return torus.K(shifts[i]) })
 	} else {
 		steps := a.lattice().Steps(stream, a.Simulations)
-		shifts, t.Method = each(steps, a.lattice().Vector), "torus_lattice"
+		shifts, t.Method = slice.Map(steps, a.lattice().Vector), "torus_lattice"
 		var shares [][]float64
 		if c.k, shares = a.lattice().Curves(first.strips.Points, second.strips.Points, steps); !a.plot.Rectangle {
 			c.information, t.Method = shares, "overlap"
@@ -61,7 +62,7 @@ func (a *analysis) testShiftedK(first, second *sample) {
 	a.testEnvelope(t, c)
 	if first.surface == nil {
 		r, roots := c.roots(false)
-		a.testScalar(t, "ripley_1", each(roots, func(root []float64) float64 {
+		a.testScalar(t, "ripley_1", slice.Map(roots, func(root []float64) float64 {
 			if len(r) == 0 {
 				return math.NaN()
 			}
@@ -79,7 +80,7 @@ func (a *analysis) testShiftedK(first, second *sample) {
 // when both species are scarce in the same places.
 func (a *analysis) weightedInformation(first, second *sample, shifts []geom.Point, shares [][]float64) [][]float64 {
 	probes := a.plot.Probes(1024)
-	weights, information := each(probes, first.surface.Weight), make([][]float64, len(shifts))
+	weights, information := slice.Map(probes, first.surface.Weight), make([][]float64, len(shifts))
 	for i, by := range shifts {
 		var sum, count float64
 		for k, p := range probes {
@@ -122,6 +123,6 @@ func (a *analysis) testShiftedIndices(first, second *species) {
 		return design.Shifted(frame, fixed, index.NewSpecies(wrapped(plot.Box, moved, shifts[i])))
 	})
 	for k, name := range shiftedNames {
-		a.testScalar(t, name, each(values, func(v [index.ShiftedIndices]index.Value) float64 { return v[k].Value }))
+		a.testScalar(t, name, slice.Map(values, func(v [index.ShiftedIndices]index.Value) float64 { return v[k].Value }))
 	}
 }

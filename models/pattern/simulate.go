@@ -7,6 +7,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/geom"
 	"understory/internal/random"
+	"understory/internal/slice"
 )
 
 // Process is a way to place two species in the unit square, about 100 trees of each.
@@ -46,7 +47,7 @@ func Simulate(process string, seed uint64) (Data, error) {
 			return Data{Window: unitSquare.Window(), Species: []Species{{"a", a}, {"b", b}}}, nil
 		}
 	}
-	names := each(Processes(), func(p Process) string { return p.Name })
+	names := slice.Map(Processes(), func(p Process) string { return p.Name })
 	return Data{}, fault.New("there is no process %q", process).Setting("process").Fix("%s", fault.Choose(process, names))
 }
 
@@ -63,7 +64,7 @@ func clip(points []geom.Point) []geom.Point {
 }
 
 func distanceTo(points []geom.Point, p geom.Point) float64 {
-	return least(each(points, p.Distance))
+	return least(slice.Map(points, p.Distance))
 }
 
 func independent(first, second func(*random.Stream) []geom.Point) func(*random.Stream) (a, b []geom.Point) {

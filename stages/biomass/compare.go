@@ -8,6 +8,7 @@ import (
 	"understory/formats/table"
 	"understory/internal/fault"
 	"understory/internal/posterior"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -38,17 +39,17 @@ func compare(job *stage.Job, names []string, tows, fit *table.Table) (*table.Tab
 		rivals = append(rivals, r)
 	}
 	metric := func(name string) *table.Column {
-		return floatsOf(name, rivals, func(r rival) float64 { return stage.ReadMetric(r.fit, name) })
+		return tabulate.Floats(name, rivals, func(r rival) float64 { return stage.ReadMetric(r.fit, name) })
 	}
-	t := table.New(textsOf("stage", rivals, func(r rival) string { return r.name }))
+	t := table.New(tabulate.Texts("stage", rivals, func(r rival) string { return r.name }))
 	for _, score := range []string{looColumn, heldOutColumn} {
 		t.Add(metric(score),
-			floatsOf(score+"_difference", rivals, func(r rival) float64 { sum, _ := r.lead(tows, score); return sum }),
-			floatsOf(score+"_difference_se", rivals, func(r rival) float64 { _, se := r.lead(tows, score); return se }))
+			tabulate.Floats(score+"_difference", rivals, func(r rival) float64 { sum, _ := r.lead(tows, score); return sum }),
+			tabulate.Floats(score+"_difference_se", rivals, func(r rival) float64 { _, se := r.lead(tows, score); return se }))
 	}
 	own := stage.ReadMetric(fit, "log_evidence")
 	return t.Add(metric("pareto_k_high"), metric("dic"), metric("aic"), metric("loss_catch_1"), metric("loss_zeros_1"), metric("log_evidence"),
-		floatsOf("log_bayes_factor", rivals, func(r rival) float64 { return stage.ReadMetric(r.fit, "log_evidence") - own })), nil
+		tabulate.Floats("log_bayes_factor", rivals, func(r rival) float64 { return stage.ReadMetric(r.fit, "log_evidence") - own })), nil
 }
 
 // lead sums the rival's gain in a score over the catches, with its standard error.

@@ -8,6 +8,7 @@ import (
 	"understory/formats/gis"
 	"understory/formats/table"
 	model "understory/models/biomass"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -55,7 +56,7 @@ func (s *simulation) Simulate(seed uint64) (*stage.Study, error) {
 		ids[i] = fmt.Sprintf("T%0*d", len(fmt.Sprint(s.Tows)), i+1)
 	}
 	tows := table.New(table.Texts("id", ids)).Add(stage.PointTable(d.Tows.Points, "").Columns...)
-	tows.Add(labels("stratum", d.Strata.Names, d.Tows.Stratum), table.Floats("effort", d.Effort), floatsOf("depth", d.Tows.Points, survey.Depth))
+	tows.Add(labels("stratum", d.Strata.Names, d.Tows.Stratum), table.Floats("effort", d.Effort), tabulate.Floats("depth", d.Tows.Points, survey.Depth))
 	var responses, units []string
 	for _, species := range d.Species {
 		tows.Add(table.Floats(species.Name, species.Catch))
@@ -84,7 +85,7 @@ func (s *simulation) Simulate(seed uint64) (*stage.Study, error) {
 		Tables: map[string]*table.Table{
 			"tows":   tows,
 			"strata": table.New(table.Texts("stratum", d.Strata.Names), table.Texts("wkt", shapes)),
-			"cells":  stage.PointTable(fine.Centres(), "").Add(floatsOf("depth", fine.Centres(), survey.Depth)),
+			"cells":  stage.PointTable(fine.Centres(), "").Add(tabulate.Floats("depth", fine.Centres(), survey.Depth)),
 		},
 		Truth: truth.Parameters,
 	}, nil

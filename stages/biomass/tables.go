@@ -9,24 +9,9 @@ import (
 	"understory/formats/table"
 	"understory/internal/posterior"
 	model "understory/models/biomass"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
-
-func floatsOf[T any](name string, rows []T, value func(T) float64) *table.Column {
-	values := make([]float64, len(rows))
-	for i, row := range rows {
-		values[i] = value(row)
-	}
-	return table.Floats(name, values)
-}
-
-func textsOf[T any](name string, rows []T, text func(T) string) *table.Column {
-	texts := make([]string, len(rows))
-	for i, row := range rows {
-		texts[i] = text(row)
-	}
-	return table.Texts(name, texts)
-}
 
 // entry is a row of a table that has each place for each species.
 type entry struct{ species, place int }
@@ -41,11 +26,11 @@ func (f *fitted) entries(places []int) (entries []entry, rows []int) {
 }
 
 func (f *fitted) speciesColumn(entries []entry) *table.Column {
-	return textsOf("species", entries, func(e entry) string { return f.Data.Species[e.species].Name })
+	return tabulate.Texts("species", entries, func(e entry) string { return f.Data.Species[e.species].Name })
 }
 
 func labels(name string, names []string, index []int) *table.Column {
-	return textsOf(name, index, func(i int) string { return names[i] })
+	return tabulate.Texts(name, index, func(i int) string { return names[i] })
 }
 
 // shared returns a unit of all species, or none if they differ.
@@ -94,7 +79,7 @@ func (f *fitted) mapTable(predictions []model.Prediction) *table.Table {
 		summaries[row] = f.honest(predictions[e.species].Biomass[e.place])
 	}
 	t.Add(summaryColumns("", f.shared(f.densityUnit), summaries, func(int) float64 { return 1 })...)
-	t.Add(floatsOf("zero_probability", entries, func(e entry) float64 { return predictions[e.species].ZeroProbability[e.place] }))
+	t.Add(tabulate.Floats("zero_probability", entries, func(e entry) float64 { return predictions[e.species].ZeroProbability[e.place] }))
 	if c.Grid.Len() > 0 {
 		stage.OnGrid(t, c.Grid)
 	}
@@ -161,34 +146,34 @@ func (f *fitted) towsTable() *table.Table {
 		t.Add(labels("stratum", d.Strata.Names, d.Tows.Stratum))
 	}
 	t = t.Add(table.Floats("effort", d.Effort).In(f.EffortUnit)).Take(rows)
-	t.Add(f.speciesColumn(entries), floatsOf("catch", entries, func(e entry) float64 { return d.Species[e.species].Catch[e.place] }).In(f.catchUnit()))
+	t.Add(f.speciesColumn(entries), tabulate.Floats("catch", entries, func(e entry) float64 { return d.Species[e.species].Catch[e.place] }).In(f.catchUnit()))
 	fits := slices.Concat(f.criteria.Tows...)
 	t.Add(
-		floatsOf("mean", fits, func(v model.Fitted) float64 { return v.Mean }).In(f.catchUnit()),
-		floatsOf("q025", fits, func(v model.Fitted) float64 { return v.Low }).In(f.catchUnit()),
-		floatsOf("q975", fits, func(v model.Fitted) float64 { return v.High }).In(f.catchUnit()),
-		floatsOf("zero_probability", fits, func(v model.Fitted) float64 { return v.ZeroProbability }),
-		floatsOf("residual", fits, func(v model.Fitted) float64 { return v.Residual }),
-		floatsOf("log_density", fits, func(v model.Fitted) float64 { return v.LogDensity }),
+		tabulate.Floats("mean", fits, func(v model.Fitted) float64 { return v.Mean }).In(f.catchUnit()),
+		tabulate.Floats("q025", fits, func(v model.Fitted) float64 { return v.Low }).In(f.catchUnit()),
+		tabulate.Floats("q975", fits, func(v model.Fitted) float64 { return v.High }).In(f.catchUnit()),
+		tabulate.Floats("zero_probability", fits, func(v model.Fitted) float64 { return v.ZeroProbability }),
+		tabulate.Floats("residual", fits, func(v model.Fitted) float64 { return v.Residual }),
+		tabulate.Floats("log_density", fits, func(v model.Fitted) float64 { return v.LogDensity }),
 	)
 	if f.estimate == nil {
-		t.Add(floatsOf(looColumn, fits, func(v model.Fitted) float64 { return v.LOO }), floatsOf("pareto_k", fits, func(v model.Fitted) float64 { return v.ParetoK }))
+		t.Add(tabulate.Floats(looColumn, fits, func(v model.Fitted) float64 { return v.LOO }), tabulate.Floats("pareto_k", fits, func(v model.Fitted) float64 { return v.ParetoK }))
 	}
 	if f.heldOut != nil {
-		t.Add(floatsOf(heldOutColumn, slices.Concat(f.heldOut...), func(v model.Fitted) float64 { return v.LogDensity })).Set(foldsAttribute, strconv.Itoa(f.folds))
+		t.Add(tabulate.Floats(heldOutColumn, slices.Concat(f.heldOut...), func(v model.Fitted) float64 { return v.LogDensity })).Set(foldsAttribute, strconv.Itoa(f.folds))
 	}
 	return t
 }
 
 func (f *fitted) moranTable(tests []model.Moran) *table.Table {
 	return table.New(
-		textsOf("species", tests, func(m model.Moran) string { return f.Data.Species[m.Species].Name }),
-		textsOf("quantity", tests, func(m model.Moran) string { return m.Quantity }),
-		floatsOf("units", tests, func(m model.Moran) float64 { return float64(m.Units) }),
-		floatsOf("i", tests, func(m model.Moran) float64 { return m.I }),
-		floatsOf("expected", tests, func(m model.Moran) float64 { return m.Expected }),
-		floatsOf("p_normal", tests, func(m model.Moran) float64 { return m.PNormal }),
-		floatsOf("p_permutation", tests, func(m model.Moran) float64 { return m.PPermutation }),
+		tabulate.Texts("species", tests, func(m model.Moran) string { return f.Data.Species[m.Species].Name }),
+		tabulate.Texts("quantity", tests, func(m model.Moran) string { return m.Quantity }),
+		tabulate.Floats("units", tests, func(m model.Moran) float64 { return float64(m.Units) }),
+		tabulate.Floats("i", tests, func(m model.Moran) float64 { return m.I }),
+		tabulate.Floats("expected", tests, func(m model.Moran) float64 { return m.Expected }),
+		tabulate.Floats("p_normal", tests, func(m model.Moran) float64 { return m.PNormal }),
+		tabulate.Floats("p_permutation", tests, func(m model.Moran) float64 { return m.PPermutation }),
 	)
 }
 

@@ -5,7 +5,9 @@ import (
 	"fmt"
 
 	"understory/formats/table"
+	"understory/internal/slice"
 	model "understory/models/cluster"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -52,7 +54,7 @@ func (s choosing) choose(job *stage.Job) choice {
 		widest = model.Combine([]model.Chain{stage.Unpack[model.Chain](job, emptyingTask)})[0]
 	}
 	c.emptying = widest.Surviving()
-	c.heldOut, c.comparisons = model.Choose(each(counting(s.MaxK), func(k int) []float64 {
+	c.heldOut, c.comparisons = model.Choose(slice.Map(counting(s.MaxK), func(k int) []float64 {
 		scores := make([]float64, len(widest.Assignments))
 		for fold := range s.Folds {
 			for i, score := range stage.Unpack[[]float64](job, foldTask(k, fold)) {
@@ -78,13 +80,13 @@ func (r *result) addChoice(c choice) {
 	ks, tried := counting(r.MaxK), c.modes[1:]
 	r.out.Table("choice", table.New(
 		table.Ints("k", ks),
-		floats("held_out", c.comparisons, func(c model.Comparison) float64 { return c.Score }),
-		floats("shortfall", c.comparisons, func(c model.Comparison) float64 { return c.Shortfall }),
-		floats("shortfall_se", c.comparisons, func(c model.Comparison) float64 { return c.SE }),
-		floats("log_likelihood", tried, func(modes []model.Mode) float64 { return modes[0].LogLikelihood }),
-		table.Ints("occupied", each(tried, func(modes []model.Mode) int { return modes[0].Occupied })),
-		table.Ints("modes", each(tried, func(modes []model.Mode) int { return len(modes) })),
-		table.Bools("chosen", each(ks, func(k int) bool { return k == r.k })),
+		tabulate.Floats("held_out", c.comparisons, func(c model.Comparison) float64 { return c.Score }),
+		tabulate.Floats("shortfall", c.comparisons, func(c model.Comparison) float64 { return c.Shortfall }),
+		tabulate.Floats("shortfall_se", c.comparisons, func(c model.Comparison) float64 { return c.SE }),
+		tabulate.Floats("log_likelihood", tried, func(modes []model.Mode) float64 { return modes[0].LogLikelihood }),
+		table.Ints("occupied", slice.Map(tried, func(modes []model.Mode) int { return modes[0].Occupied })),
+		table.Ints("modes", slice.Map(tried, func(modes []model.Mode) int { return len(modes) })),
+		table.Bools("chosen", slice.Map(ks, func(k int) bool { return k == r.k })),
 	))
 	if r.k == r.MaxK && r.k > 1 {
 		r.out.Warn("k_at_limit", "The data favour %d clusters, the most that were tried, so there may be more. Raise `max_k`: what has been fitted is kept. "+

@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"understory/formats/table"
+	"understory/internal/slice"
 	model "understory/models/cluster"
+	"understory/stages/internal/tabulate"
 )
 
 func (r *result) addDiversity() {
@@ -38,23 +40,23 @@ func (r *result) addDiversity() {
 
 func variationColumns(vs []model.Variation) []*table.Column {
 	return []*table.Column{
-		floats("copies", vs, func(v model.Variation) float64 { return v.Copies }),
-		floats("alleles", vs, func(v model.Variation) float64 { return v.Alleles }),
-		floats("private_alleles", vs, func(v model.Variation) float64 { return v.Private }),
-		floats("allelic_richness", vs, func(v model.Variation) float64 { return v.Richness }),
-		floats("rarefied_to", vs, func(v model.Variation) float64 { return v.Rarefied }),
-		floats("observed_heterozygosity", vs, func(v model.Variation) float64 { return v.Observed }),
-		floats("expected_heterozygosity", vs, func(v model.Variation) float64 { return v.Expected }),
-		floats("fis", vs, func(v model.Variation) float64 { return v.FIS }),
+		tabulate.Floats("copies", vs, func(v model.Variation) float64 { return v.Copies }),
+		tabulate.Floats("alleles", vs, func(v model.Variation) float64 { return v.Alleles }),
+		tabulate.Floats("private_alleles", vs, func(v model.Variation) float64 { return v.Private }),
+		tabulate.Floats("allelic_richness", vs, func(v model.Variation) float64 { return v.Richness }),
+		tabulate.Floats("rarefied_to", vs, func(v model.Variation) float64 { return v.Rarefied }),
+		tabulate.Floats("observed_heterozygosity", vs, func(v model.Variation) float64 { return v.Observed }),
+		tabulate.Floats("expected_heterozygosity", vs, func(v model.Variation) float64 { return v.Expected }),
+		tabulate.Floats("fis", vs, func(v model.Variation) float64 { return v.FIS }),
 	}
 }
 
 // inbreedingColumn holds the model's own estimate, where each cluster has one.
 func (r *result) inbreedingColumn(clusters int) *table.Column {
 	draws := r.mode().Mean(func(c model.Chain) [][]float64 {
-		return each(c.Clusters[:clusters], func(p model.Pool) []float64 { return p.Inbreeding })
+		return slice.Map(c.Clusters[:clusters], func(p model.Pool) []float64 { return p.Inbreeding })
 	})
-	return floats("inbreeding", draws, func(values []float64) float64 {
+	return tabulate.Floats("inbreeding", draws, func(values []float64) float64 {
 		if len(values) == 0 {
 			return math.NaN()
 		}
@@ -70,7 +72,7 @@ func (r *result) inbreedingColumn(clusters int) *table.Column {
 func (r *result) frequencies() *table.Table {
 	mode := r.mode()
 	byCluster := func(of func(model.Pool) []float64) [][]float64 {
-		return mode.Mean(func(c model.Chain) [][]float64 { return each(c.Clusters, of) })
+		return mode.Mean(func(c model.Chain) [][]float64 { return slice.Map(c.Clusters, of) })
 	}
 	means, squares := byCluster(func(p model.Pool) []float64 { return p.Frequencies }), byCluster(func(p model.Pool) []float64 { return p.Squares })
 	if !r.Admixture {

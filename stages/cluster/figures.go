@@ -9,6 +9,7 @@ import (
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/genotype"
+	"understory/internal/slice"
 	model "understory/models/cluster"
 )
 
@@ -33,14 +34,14 @@ func (p published) figures() (figures []report.Figure) {
 }
 
 func (p published) classes() []string {
-	return each(counting(p.k), func(k int) string { return "cluster " + strconv.Itoa(k) })
+	return slice.Map(counting(p.k), func(k int) string { return "cluster " + strconv.Itoa(k) })
 }
 
 // bars orders the individuals by group, and then by their place in the reported solution.
 func (p published) bars(name, title string, probabilities []float64) report.Figure {
 	assignments := p.tables["assignments"]
 	clusters, sureness, groups := assignments.Column("cluster").Ints, assignments.Column("probability").Floats, assignments.Column("group")
-	order := each(counting(len(clusters)), func(i int) int { return i - 1 })
+	order := slice.Map(counting(len(clusters)), func(i int) int { return i - 1 })
 	slices.SortStableFunc(order, func(a, b int) int {
 		byGroup := 0
 		if groups != nil {
@@ -50,14 +51,14 @@ func (p published) bars(name, title string, probabilities []float64) report.Figu
 	})
 	bars := report.Bars{
 		XLabel: "individuals", YLabel: "probability", Classes: p.classes(),
-		Shares: each(order, func(i int) []float64 { return probabilities[i*p.k:][:p.k] }),
+		Shares: slice.Map(order, func(i int) []float64 { return probabilities[i*p.k:][:p.k] }),
 	}
 	caption := "One bar for each individual: the probability that it belongs to each cluster. A mixed bar means doubt, not mixed ancestry."
 	if p.Admixture {
 		bars.YLabel, caption = "share of ancestry", "One bar for each individual: the share of its genes that comes from each cluster."
 	}
 	if groups != nil {
-		bars.XLabel, bars.Groups = "individuals, by "+p.Group, each(order, func(i int) string { return groups.Texts[i] })
+		bars.XLabel, bars.Groups = "individuals, by "+p.Group, slice.Map(order, func(i int) string { return groups.Texts[i] })
 	}
 	return report.Figure{Name: name, Title: title, Caption: caption, Plot: bars}
 }
@@ -79,7 +80,7 @@ func (p published) mapCaption() string {
 }
 
 func (p published) clusterMap() report.Figure {
-	m := p.baseMap(each(p.tables["map"].Column("cluster").Ints, func(k int64) float64 { return float64(k - 1) }))
+	m := p.baseMap(slice.Map(p.tables["map"].Column("cluster").Ints, func(k int64) float64 { return float64(k - 1) }))
 	m.Scale = report.Scale{Kind: report.Classes, Classes: p.classes()}
 	m.Segments = []report.Segments{likelyBoundaries(p.tables["boundaries"])}
 	return report.Figure{
@@ -103,7 +104,7 @@ func likelyBoundaries(boundaries *table.Table) report.Segments {
 }
 
 func (p published) certaintyMap() report.Figure {
-	m := p.baseMap(each(p.tables["map"].Column("probability").Floats, func(probability float64) float64 { return 1 - probability }))
+	m := p.baseMap(slice.Map(p.tables["map"].Column("probability").Floats, func(probability float64) float64 { return 1 - probability }))
 	m.Scale = report.Scale{Kind: report.Uncertainty, Label: "membership of other clusters", Max: 1 - 1/float64(p.k)}
 	return report.Figure{
 		Name: "mixing-map", Title: "Where clusters mix or are in doubt", Plot: m,
@@ -124,7 +125,7 @@ func (p published) choice() report.Figure {
 		Caption: fmt.Sprintf("How well each number of clusters predicts hidden genotypes, beside the best, with two standard errors. "+
 			"The fewest whose bar reaches zero, or that come within %d of it, predict as well as any.", model.LeastGain),
 		Plot: report.Chart{
-			X: report.Axis{Label: "clusters", Categories: each(counting(t.Rows()), strconv.Itoa)}, Y: report.Axis{Label: "log probability, less the best"},
+			X: report.Axis{Label: "clusters", Categories: slice.Map(counting(t.Rows()), strconv.Itoa)}, Y: report.Axis{Label: "log probability, less the best"},
 			Series: []report.Series{series}, Rules: []report.Rule{{Direction: report.Horizontal}},
 		},
 	}

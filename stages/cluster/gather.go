@@ -9,7 +9,9 @@ import (
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/cluster"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -107,10 +109,10 @@ func (r *result) addParameters() {
 
 // addModes reports rival solutions apart.
 func (r *result) addModes() {
-	chains := each(r.modes, func(m model.Mode) string {
-		return report.List(each(m.Runs, func(run int) string { return strconv.Itoa(run + 1) }))
+	chains := slice.Map(r.modes, func(m model.Mode) string {
+		return report.List(slice.Map(m.Runs, func(run int) string { return strconv.Itoa(run + 1) }))
 	})
-	differences := each(r.modes, func(m model.Mode) float64 {
+	differences := slice.Map(r.modes, func(m model.Mode) float64 {
 		differ := 0.0
 		for i, k := range m.Assignments {
 			if k != r.mode().Assignments[i] {
@@ -121,8 +123,8 @@ func (r *result) addModes() {
 	})
 	r.out.Table("modes", table.New(
 		table.Ints("mode", counting(len(r.modes))), table.Texts("chains", chains),
-		floats("log_likelihood", r.modes, func(m model.Mode) float64 { return m.LogLikelihood }),
-		table.Ints("occupied", each(r.modes, func(m model.Mode) int { return m.Occupied })), table.Floats("reassigned", differences),
+		tabulate.Floats("log_likelihood", r.modes, func(m model.Mode) float64 { return m.LogLikelihood }),
+		table.Ints("occupied", slice.Map(r.modes, func(m model.Mode) int { return m.Occupied })), table.Floats("reassigned", differences),
 	))
 	if len(r.modes) == 1 {
 		return
@@ -135,18 +137,6 @@ func (r *result) addModes() {
 	note("rival_modes", "The chains found %d different ways to form %d clusters. The results show the one of highest likelihood, found by %d of %d chains; "+
 		"the next is %s lower in log-likelihood and moves %s of the individuals. See the tables `modes` and `rival_membership`, and raise `chains` to see which recur.",
 		len(r.modes), r.k, len(r.mode().Runs), r.Chains, report.Number(math.Round(10*(r.mode().LogLikelihood-r.modes[1].LogLikelihood))/10), report.Percent(differences[1]))
-}
-
-func each[T, R any](values []T, of func(T) R) []R {
-	results := make([]R, len(values))
-	for i, v := range values {
-		results[i] = of(v)
-	}
-	return results
-}
-
-func floats[T any](name string, values []T, of func(T) float64) *table.Column {
-	return table.Floats(name, each(values, of))
 }
 
 // counting returns 1 to n.

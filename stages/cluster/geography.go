@@ -8,7 +8,9 @@ import (
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/cluster"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -37,11 +39,11 @@ func (r *result) mapTable(grid geom.Grid, located []geom.Point) *table.Table {
 	centres := slices.DeleteFunc(grid.Centres(), func(p geom.Point) bool { return tree.Nearest(p).Distance > reach })
 	shares := r.mode().Map(r.data.Points, centres)
 	t := stage.PointTable(centres, r.unit).Add(
-		table.Ints("cluster", each(shares, func(row []float64) int { return slices.Index(row, slices.Max(row)) + 1 })),
-		floats("probability", shares, func(row []float64) float64 { return min(slices.Max(row), 1) }),
+		table.Ints("cluster", slice.Map(shares, func(row []float64) int { return slices.Index(row, slices.Max(row)) + 1 })),
+		tabulate.Floats("probability", shares, func(row []float64) float64 { return min(slices.Max(row), 1) }),
 	)
 	for k := range r.k {
-		t.Add(floats(fmt.Sprintf("membership_%d", k+1), shares, func(row []float64) float64 { return min(row[k], 1) }))
+		t.Add(tabulate.Floats(fmt.Sprintf("membership_%d", k+1), shares, func(row []float64) float64 { return min(row[k], 1) }))
 	}
 	return stage.OnGrid(t, grid)
 }
@@ -49,13 +51,13 @@ func (r *result) mapTable(grid geom.Grid, located []geom.Point) *table.Table {
 func (r *result) boundaryTable(box geom.Box) *table.Table {
 	bs := r.mode().Boundaries(r.data.Points, box)
 	return table.New(
-		table.Texts("from", each(bs, func(b model.Boundary) string { return r.ids[b.Individuals[0]] })),
-		table.Texts("to", each(bs, func(b model.Boundary) string { return r.ids[b.Individuals[1]] })),
-		floats("probability", bs, func(b model.Boundary) float64 { return b.Probability }),
-		floats("x0", bs, func(b model.Boundary) float64 { return b.Line.From.X }).In(r.unit),
-		floats("y0", bs, func(b model.Boundary) float64 { return b.Line.From.Y }).In(r.unit),
-		floats("x1", bs, func(b model.Boundary) float64 { return b.Line.To.X }).In(r.unit),
-		floats("y1", bs, func(b model.Boundary) float64 { return b.Line.To.Y }).In(r.unit),
+		table.Texts("from", slice.Map(bs, func(b model.Boundary) string { return r.ids[b.Individuals[0]] })),
+		table.Texts("to", slice.Map(bs, func(b model.Boundary) string { return r.ids[b.Individuals[1]] })),
+		tabulate.Floats("probability", bs, func(b model.Boundary) float64 { return b.Probability }),
+		tabulate.Floats("x0", bs, func(b model.Boundary) float64 { return b.Line.From.X }).In(r.unit),
+		tabulate.Floats("y0", bs, func(b model.Boundary) float64 { return b.Line.From.Y }).In(r.unit),
+		tabulate.Floats("x1", bs, func(b model.Boundary) float64 { return b.Line.To.X }).In(r.unit),
+		tabulate.Floats("y1", bs, func(b model.Boundary) float64 { return b.Line.To.Y }).In(r.unit),
 	)
 }
 

@@ -10,7 +10,9 @@ import (
 
 	"understory/formats/table"
 	"understory/internal/genotype"
+	"understory/internal/slice"
 	model "understory/models/cluster"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -34,28 +36,28 @@ func (r *result) probability(c cell) float64 {
 
 func (r *result) cellColumns(cells []cell) []*table.Column {
 	return []*table.Column{
-		table.Texts("id", each(cells, func(c cell) string { return r.ids[c.individual] })),
-		table.Ints("cluster", each(cells, func(c cell) int { return c.cluster + 1 })),
-		floats("probability", cells, r.probability),
+		table.Texts("id", slice.Map(cells, func(c cell) string { return r.ids[c.individual] })),
+		table.Ints("cluster", slice.Map(cells, func(c cell) int { return c.cluster + 1 })),
+		tabulate.Floats("probability", cells, r.probability),
 	}
 }
 
 func (r *result) rivalMembership() *table.Table {
 	cells := r.cells(1, len(r.modes))
-	return table.New(table.Ints("mode", each(cells, func(c cell) int { return c.mode + 1 }))).Add(r.cellColumns(cells)...)
+	return table.New(table.Ints("mode", slice.Map(cells, func(c cell) int { return c.mode + 1 }))).Add(r.cellColumns(cells)...)
 }
 
 func (r *result) addMembership() {
 	mode, cells := r.mode(), r.cells(0, 1)
 	membership := table.New(r.cellColumns(cells)...)
 	if squares := mode.Mean(func(c model.Chain) [][]float64 { return c.Spread }); len(squares) > 0 {
-		membership.Add(floats("sd", cells, func(c cell) float64 { return spread(r.probability(c), squares[c.individual][c.cluster]) }))
+		membership.Add(tabulate.Floats("sd", cells, func(c cell) float64 { return spread(r.probability(c), squares[c.individual][c.cluster]) }))
 	}
 	likeliest := make([]cell, len(r.ids))
 	for i, k := range mode.Assignments {
 		likeliest[i] = cell{0, i, k}
 	}
-	assignments := table.New(r.cellColumns(likeliest)...).Add(floats("entropy", mode.Membership, entropy))
+	assignments := table.New(r.cellColumns(likeliest)...).Add(tabulate.Floats("entropy", mode.Membership, entropy))
 	if r.data.Points != nil {
 		assignments.Add(stage.PointTable(r.data.Points, r.unit).Columns...)
 	}
@@ -144,14 +146,14 @@ func (r *result) addQMatrices(modes []model.Mode) {
 }
 
 func qRow(shares []float64) string {
-	return strings.Join(each(shares, func(share float64) string { return strconv.FormatFloat(share, 'f', 6, 64) }), " ")
+	return strings.Join(slice.Map(shares, func(share float64) string { return strconv.FormatFloat(share, 'f', 6, 64) }), " ")
 }
 
 func qMatrix(membership [][]float64) []byte {
-	return []byte(strings.Join(each(membership, qRow), "\n") + "\n")
+	return []byte(strings.Join(slice.Map(membership, qRow), "\n") + "\n")
 }
 
 // idList names the rows of the matrices, one on each line.
 func idList(ids []string) []byte {
-	return []byte(strings.Join(each(ids, strings.NewReplacer("\n", " ", "\r", " ").Replace), "\n") + "\n")
+	return []byte(strings.Join(slice.Map(ids, strings.NewReplacer("\n", " ", "\r", " ").Replace), "\n") + "\n")
 }

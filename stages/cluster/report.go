@@ -8,6 +8,7 @@ import (
 
 	"understory/formats/report"
 	"understory/formats/table"
+	"understory/internal/slice"
 	model "understory/models/cluster"
 	"understory/stages/stage"
 )
@@ -68,7 +69,7 @@ func (p published) inbreeding(parameters stage.Parameters) (f report.Finding) {
 	if len(f.Parameters) == 0 {
 		return f
 	}
-	f.Text = "the shortage of heterozygotes, F_IS, is " + report.List(each(p.tables["diversity"].Column("fis").Floats, func(v float64) string {
+	f.Text = "the shortage of heterozygotes, F_IS, is " + report.List(slice.Map(p.tables["diversity"].Column("fis").Floats, func(v float64) string {
 		if math.IsNaN(v) {
 			return "unknown"
 		}
@@ -82,7 +83,7 @@ func (p published) numberFinding() report.Finding {
 	total := p.tables["assignments"].Rows()
 	f := report.Finding{Text: fmt.Sprintf("the %d individuals form a single genetic cluster", total), Parameters: []string{"log_likelihood"}}
 	if p.clusters > 1 {
-		sizes := each(diversity.Column("individuals").Ints, func(n int64) string { return strconv.FormatInt(n, 10) })
+		sizes := slice.Map(diversity.Column("individuals").Ints, func(n int64) string { return strconv.FormatInt(n, 10) })
 		f.Text = fmt.Sprintf("the %d individuals fall into %d genetic clusters, of %s", total, p.clusters, report.List(sizes))
 	}
 	switch heldOut, emptying := p.metric("k_held_out"), p.metric("k_emptying"); {
@@ -135,9 +136,9 @@ func (p published) divergence() string {
 type shown struct{ heading, column, format string }
 
 func (p published) summary(name, title, caption string, columns ...shown) report.Table {
-	t := report.Table{Title: title, Caption: caption, Columns: each(columns, func(c shown) string { return c.heading })}
+	t := report.Table{Title: title, Caption: caption, Columns: slice.Map(columns, func(c shown) string { return c.heading })}
 	for row := range p.tables[name].Rows() {
-		t.Rows = append(t.Rows, each(columns, func(c shown) string {
+		t.Rows = append(t.Rows, slice.Map(columns, func(c shown) string {
 			column := p.tables[name].Column(c.column)
 			if c.format == "" || column.Missing(row) {
 				return column.Text(row)

@@ -7,7 +7,9 @@ import (
 	"understory/formats/table"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/cluster"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -57,15 +59,15 @@ func (s *simulation) Simulate(seed uint64) (*stage.Study, error) {
 		return nil, err
 	}
 	width := len(fmt.Sprint(s.Individuals))
-	ids := table.Texts("id", each(counting(s.Individuals), func(i int) string { return fmt.Sprintf("I%0*d", width, i) }))
-	individuals := table.New(ids).Add(stage.PointTable(each(data.Points, func(p geom.Point) geom.Point { return p.Scale(1000) }), "m").Columns...)
+	ids := table.Texts("id", slice.Map(counting(s.Individuals), func(i int) string { return fmt.Sprintf("I%0*d", width, i) }))
+	individuals := table.New(ids).Add(stage.PointTable(slice.Map(data.Points, func(p geom.Point) geom.Point { return p.Scale(1000) }), "m").Columns...)
 	for _, locus := range data.Genotypes.Loci {
 		calls, codes := locus.Encode()
 		individuals.Add(table.Categories(locus.Name, codes, calls))
 	}
-	ancestry := table.New(ids, table.Ints("cluster", each(truth.Labels, func(k int) int { return k + 1 })))
+	ancestry := table.New(ids, table.Ints("cluster", slice.Map(truth.Labels, func(k int) int { return k + 1 })))
 	for k := range s.K {
-		ancestry.Add(floats(fmt.Sprintf("membership_%d", k+1), truth.Ancestry, func(shares []float64) float64 { return shares[k] }))
+		ancestry.Add(tabulate.Floats(fmt.Sprintf("membership_%d", k+1), truth.Ancestry, func(shares []float64) float64 { return shares[k] }))
 	}
 	return &stage.Study{
 		Workflow: s.workflow(design, seed), Tables: map[string]*table.Table{"individuals": individuals, "true_clusters": ancestry}, Truth: s.truth(design),

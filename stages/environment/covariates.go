@@ -5,6 +5,7 @@ import (
 
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	"understory/stages/stage"
 )
 
@@ -39,32 +40,24 @@ func readCovariates(job *stage.Job, rows *stage.Data, points []geom.Point, names
 		switch {
 		case job.Has(rasterInput(name)):
 			grid, cells := job.Data(rasterInput(name)).Raster()
-			covariates[name] = each(points, func(p geom.Point) float64 {
+			covariates[name] = slice.Map(points, func(p geom.Point) float64 {
 				if cell, inside := grid.Locate(p); inside {
 					return cells[cell]
 				}
 				return math.NaN()
 			})
 		case name == "x":
-			covariates[name] = each(points, func(p geom.Point) float64 { return p.X })
+			covariates[name] = slice.Map(points, func(p geom.Point) float64 { return p.X })
 		case name == "y":
-			covariates[name] = each(points, func(p geom.Point) float64 { return p.Y })
+			covariates[name] = slice.Map(points, func(p geom.Point) float64 { return p.Y })
 		case len(classes[name]) > 0:
 			levels := readLevels(rows, name, classes[name], "its effect is unknown, since no fitted site has it: merge it with another class, or remove the row")
 			for i, indicator := range expand([]string{name}, classes) {
-				covariates[indicator] = each(levels, func(level float64) float64 { return max(0, 1-math.Abs(level-float64(i+1))) })
+				covariates[indicator] = slice.Map(levels, func(level float64) float64 { return max(0, 1-math.Abs(level-float64(i+1))) })
 			}
 		default:
 			covariates[name] = rows.Numbers(name)
 		}
 	}
 	return covariates
-}
-
-func each[T, R any](items []T, f func(T) R) []R {
-	results := make([]R, len(items))
-	for i, item := range items {
-		results[i] = f(item)
-	}
-	return results
 }

@@ -7,6 +7,7 @@ import (
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/environment"
 	"understory/stages/stage"
 )
@@ -74,8 +75,8 @@ func (p published) drawMap(name string, rows *table.Table, values []float64, sca
 		m.Points = append(m.Points, report.Points{Label: "site", X: floatsOf(sites, "x"), Y: floatsOf(sites, "y"), Mark: report.Dot})
 	}
 	if window := p.Grid.Window; !window.IsZero() {
-		rings := each(window.Rings(), func(ring geom.Ring) []report.Point {
-			return each(ring, func(at geom.Point) report.Point { return report.Point(at) })
+		rings := slice.Map(window.Rings(), func(ring geom.Ring) []report.Point {
+			return slice.Map(ring, func(at geom.Point) report.Point { return report.Point(at) })
 		})
 		m.Outlines = []report.Outline{{Rings: rings}}
 	}

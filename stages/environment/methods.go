@@ -7,6 +7,7 @@ import (
 
 	"understory/formats/report"
 	"understory/internal/field"
+	"understory/internal/slice"
 	"understory/stages/stage"
 )
 
@@ -22,7 +23,7 @@ func (p published) methods() (string, []string) {
 	references := []string{chagneau, fuglstad}
 	var text strings.Builder
 	say := func(format string, args ...any) { fmt.Fprintf(&text, format+" ", args...) }
-	say("We modelled %s through latent Gaussian fields, built as moving averages of correlated white noise (Chagneau 2009).", report.List(each(p.names(), p.describe)))
+	say("We modelled %s through latent Gaussian fields, built as moving averages of correlated white noise (Chagneau 2009).", report.List(slice.Map(p.names(), p.describe)))
 	if p.Kernel == string(field.Rough) {
 		say("The kernel gave each field an exponential covariance.")
 	} else {

@@ -8,6 +8,7 @@ import (
 
 	"understory/formats/report"
 	"understory/formats/table"
+	"understory/internal/slice"
 	"understory/stages/stage"
 )
 
@@ -138,7 +139,7 @@ func (p published) scoreTables() []report.Table {
 		}
 	}
 	for _, name := range p.names() {
-		cells := each(metrics, func(metric string) string {
+		cells := slice.Map(metrics, func(metric string) string {
 			if value := p.score(name, metric); !math.IsNaN(value) {
 				return report.Number(value)
 			}

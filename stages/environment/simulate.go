@@ -9,6 +9,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/geom"
 	"understory/internal/random"
+	"understory/internal/slice"
 	model "understory/models/environment"
 	"understory/stages/stage"
 )
@@ -96,7 +97,7 @@ func (s *simulation) Simulate(seed uint64) (*stage.Study, error) {
 			lines = append(lines, fmt.Sprintf("      %s: %s", v.Name, s.Families[i]))
 			continue
 		}
-		all.Add(table.Texts(v.Name, each(data.Values[i], func(level float64) string { return v.Levels[int(level)] })))
+		all.Add(table.Texts(v.Name, slice.Map(data.Values[i], func(level float64) string { return v.Levels[int(level)] })))
 		lines = append(lines, fmt.Sprintf("      %s: {family: %s, levels: [%s]}", v.Name, s.Families[i], strings.Join(v.Levels, ", ")))
 	}
 	rows := rowsWhere(len(sites), nil)

@@ -7,6 +7,7 @@ import (
 
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/environment"
 	"understory/stages/internal/survey"
 	"understory/stages/stage"
@@ -24,14 +25,14 @@ const (
 func layOutMap(m survey.Model, targets survey.Targets, layers []model.Layer) *table.Table {
 	n := len(targets.Shown)
 	numbers := func(name string, of func(model.Layer) []float64) *table.Column {
-		return table.Floats(name, slices.Concat(each(layers, of)...))
+		return table.Floats(name, slices.Concat(slice.Map(layers, of)...))
 	}
 	var variables, levels, classes, units []string
 	for _, layer := range layers {
 		v := m.Config.Variables[slices.IndexFunc(m.Config.Variables, func(v model.Variable) bool { return v.Name == layer.Variable })]
 		unit, own := "", make([]string, n)
 		if layer.Class != nil {
-			own = each(layer.Class, func(level int) string { return v.Levels[level] })
+			own = slice.Map(layer.Class, func(level int) string { return v.Levels[level] })
 		} else if v.Family == model.Gaussian {
 			unit = m.Units[v.Name]
 		}
@@ -46,12 +47,14 @@ func layOutMap(m survey.Model, targets survey.Targets, layers []model.Layer) *ta
 }
 
 func layOutVariograms(m survey.Model, lags []model.Lag) *table.Table {
-	numbers := func(name string, of func(model.Lag) float64) *table.Column { return table.Floats(name, each(lags, of)) }
+	numbers := func(name string, of func(model.Lag) float64) *table.Column {
+		return table.Floats(name, slice.Map(lags, of))
+	}
 	return table.New(
-		table.Texts("variable", each(lags, func(l model.Lag) string { return m.Config.Variables[l.Variable].Name })),
-		table.Texts("with", each(lags, func(l model.Lag) string { return m.Config.Variables[l.With].Name })),
+		table.Texts("variable", slice.Map(lags, func(l model.Lag) string { return m.Config.Variables[l.Variable].Name })),
+		table.Texts("with", slice.Map(lags, func(l model.Lag) string { return m.Config.Variables[l.With].Name })),
 		numbers("distance", func(l model.Lag) float64 { return l.Distance }).In(m.LengthUnit),
-		table.Ints("pairs", each(lags, func(l model.Lag) int { return l.Pairs })),
+		table.Ints("pairs", slice.Map(lags, func(l model.Lag) int { return l.Pairs })),
 		numbers("empirical", func(l model.Lag) float64 { return l.Empirical }), numbers("fitted", func(l model.Lag) float64 { return l.Fitted }),
 		numbers("q025", func(l model.Lag) float64 { return l.Low }), numbers("q975", func(l model.Lag) float64 { return l.High }))
 }
@@ -66,10 +69,10 @@ func scaleOf(v model.Variable) string {
 
 func layOutScores(m survey.Model, scores []model.Score) *table.Table {
 	return table.New(
-		table.Texts("variable", each(scores, func(s model.Score) string { return m.Config.Variables[s.Variable].Name })),
-		table.Texts("metric", each(scores, func(s model.Score) string { return s.Metric })),
-		table.Floats("value", each(scores, func(s model.Score) float64 { return s.Value })),
-		table.Texts("scale", each(scores, func(s model.Score) string {
+		table.Texts("variable", slice.Map(scores, func(s model.Score) string { return m.Config.Variables[s.Variable].Name })),
+		table.Texts("metric", slice.Map(scores, func(s model.Score) string { return s.Metric })),
+		table.Floats("value", slice.Map(scores, func(s model.Score) float64 { return s.Value })),
+		table.Texts("scale", slice.Map(scores, func(s model.Score) string {
 			if strings.HasSuffix(s.Metric, "_untransformed") {
 				return "original"
 			}
@@ -118,10 +121,10 @@ func layOutPredictions(m survey.Model, parts []predicted) *table.Table {
 			rows = append(rows, r)
 		}
 	}
-	numbers := func(name string, of func(row) float64) *table.Column { return table.Floats(name, each(rows, of)) }
-	texts := func(name string, of func(row) string) *table.Column { return table.Texts(name, each(rows, of)) }
-	return stage.PointTable(each(rows, func(r row) geom.Point { return r.Point }), m.LengthUnit).Add(
-		texts("variable", func(r row) string { return r.variable }), table.Ints("fold", each(rows, func(r row) int { return r.fold })),
+	numbers := func(name string, of func(row) float64) *table.Column { return table.Floats(name, slice.Map(rows, of)) }
+	texts := func(name string, of func(row) string) *table.Column { return table.Texts(name, slice.Map(rows, of)) }
+	return stage.PointTable(slice.Map(rows, func(r row) geom.Point { return r.Point }), m.LengthUnit).Add(
+		texts("variable", func(r row) string { return r.variable }), table.Ints("fold", slice.Map(rows, func(r row) int { return r.fold })),
 		texts("scale", func(r row) string { return r.scale }), numbers("observed", func(r row) float64 { return r.observed }),
 		numbers("mean", func(r row) float64 { return r.mean }), numbers("sd", func(r row) float64 { return r.sd }),
 		numbers("q10", func(r row) float64 { return r.q10 }), numbers("q90", func(r row) float64 { return r.q90 }),

@@ -12,6 +12,7 @@ import (
 	"understory/formats/report"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/environment"
 	"understory/stages/internal/survey"
 	"understory/stages/stage"
@@ -139,7 +140,7 @@ func hideUnknown(targets *survey.Targets, out *stage.Output) error {
 		if lost := before - len(targets.Shown); lost > 0 {
 			out.Warn("covariate_missing", "The covariate %s is unknown at %s, which the map leaves out. Imputations take its mean there.", name, report.Count(lost, "place", "places"))
 		}
-		mean := stat.Mean(each(targets.Shown, func(i int) float64 { return values[i] }), nil)
+		mean := stat.Mean(slice.Map(targets.Shown, func(i int) float64 { return values[i] }), nil)
 		for _, i := range rowsWhere(len(values), func(i int) bool { return math.IsNaN(values[i]) }) {
 			values[i] = mean
 		}

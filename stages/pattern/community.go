@@ -7,13 +7,14 @@ import (
 	"strings"
 
 	"understory/formats/table"
+	"understory/internal/slice"
 	model "understory/models/pattern"
 	"understory/stages/stage"
 )
 
 func (in *input) publishCommunity(out *stage.Output, c *model.Community) {
-	names := each(c.Species, in.name)
-	froms := each(names, func(name string) []string { return slices.Repeat([]string{name}, len(names)) })
+	names := slice.Map(c.Species, in.name)
+	froms := slice.Map(names, func(name string) []string { return slices.Repeat([]string{name}, len(names)) })
 	out.Table("distances", table.New(
 		table.Texts("from", slices.Concat(froms...)), table.Texts("to", slices.Repeat(names, len(names))), table.Floats("value", slices.Concat(c.Distances...))))
 

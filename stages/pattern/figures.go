@@ -11,6 +11,7 @@ import (
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	"understory/stages/stage"
 )
 
@@ -54,8 +55,8 @@ func (r *results) length(quantity string) string {
 }
 
 func (r *results) mapFigure(common []string, rows map[string][]int) report.Figure {
-	rings := each(r.Window.Rings(), func(ring geom.Ring) []report.Point {
-		return each(ring, func(p geom.Point) report.Point { return report.Point(p) })
+	rings := slice.Map(r.Window.Rings(), func(ring geom.Ring) []report.Point {
+		return slice.Map(ring, func(p geom.Point) report.Point { return report.Point(p) })
 	})
 	plot, caption := report.Map{Unit: cmp.Or(r.unit, "units"), Outlines: []report.Outline{{Label: "window", Rings: rings}}}, "The mapped points, by species."
 	if len(common) < len(rows) {
@@ -122,7 +123,7 @@ func (r *results) envelopeFigure(q question, tests []envelope) report.Figure {
 	if len(tests) > mostPanels {
 		caption += fmt.Sprintf(" These are the %d clearest of %d.", mostPanels, len(tests))
 	}
-	panels := each(tests[:min(len(tests), mostPanels)], func(e envelope) report.Panel {
+	panels := slice.Map(tests[:min(len(tests), mostPanels)], func(e envelope) report.Panel {
 		style := styleFor(len(e.curve.R))
 		return report.Panel{Title: e.name() + ", adjusted p = " + report.Number(e.adjusted), Chart: report.Chart{
 			X: report.Axis{Label: r.length("distance r")}, Y: report.Axis{Label: label},
@@ -157,8 +158,8 @@ func (r *results) communityFigures(tree *table.Table, ranked []string) []report.
 		return node
 	}
 	root, names, distances := grow(tree.Rows()-1, 0), tree.Column("species").Take(leaves).Texts, r.tables["distances"].Column("value").Floats
-	values := each(leaves, func(i int) []float64 {
-		return each(leaves, func(j int) float64 {
+	values := slice.Map(leaves, func(i int) []float64 {
+		return slice.Map(leaves, func(j int) float64 {
 			if i == j {
 				return math.NaN()
 			}

@@ -9,6 +9,7 @@ import (
 
 	"understory/formats/report"
 	"understory/formats/table"
+	"understory/internal/slice"
 	model "understory/models/pattern"
 	"understory/stages/stage"
 )
@@ -122,7 +123,7 @@ func (r *results) finding(q question, tests []envelope) report.Finding {
 		return report.Finding{Text: fmt.Sprintf("no departure from %s was found in %s (least adjusted p = %s)",
 			q.model, report.Count(len(tests), q.one, q.many), report.Number(tests[0].adjusted))}
 	}
-	examples := each(found[:min(len(found), listed)], func(e envelope) string { return fmt.Sprintf("%s (%s)", e.name(), r.departures(e)) })
+	examples := slice.Map(found[:min(len(found), listed)], func(e envelope) string { return fmt.Sprintf("%s (%s)", e.name(), r.departures(e)) })
 	text := fmt.Sprintf("departures from %s, in %d of %s", q.model, len(found), report.Count(len(tests), q.one, q.many))
 	if len(found) > listed {
 		text += ", most clearly"
@@ -162,7 +163,7 @@ func (r *results) indicesTable() report.Table {
 			"Attraction raises the first four and Ripley 1, and lowers nearest neighbour, sup of inf and Pielou.", r.Level),
 	}
 	indices := r.tables["indices"]
-	wanted := each(r.envelopes[model.Independence][:min(mostRows, len(r.envelopes[model.Independence]))], envelope.name)
+	wanted := slice.Map(r.envelopes[model.Independence][:min(mostRows, len(r.envelopes[model.Independence]))], envelope.name)
 	rows := map[string][]string{}
 	for row := range indices.Rows() {
 		pair, column := indices.Column("from").Text(row)+" and "+indices.Column("to").Text(row), slices.Index(shown, indices.Column("index").Text(row))
@@ -179,7 +180,7 @@ func (r *results) indicesTable() report.Table {
 			rows[pair][column+1] += "*"
 		}
 	}
-	if t.Rows = each(wanted, func(pair string) []string { return rows[pair] }); len(t.Rows) == mostRows {
+	if t.Rows = slice.Map(wanted, func(pair string) []string { return rows[pair] }); len(t.Rows) == mostRows {
 		t.Caption += " The table `indices` has every pair."
 	}
 	return t

@@ -6,7 +6,9 @@ import (
 
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	model "understory/models/pattern"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -49,25 +51,9 @@ func (in *input) squared(prefix string) string {
 
 func (in *input) name(species int) string { return in.data.Species[species].Name }
 
-func each[T, U any](items []T, f func(T) U) []U {
-	results := make([]U, len(items))
-	for i, item := range items {
-		results[i] = f(item)
-	}
-	return results
-}
-
-func texts[T any](name string, items []T, f func(T) string) *table.Column {
-	return table.Texts(name, each(items, f))
-}
-
-func floats[T any](name string, items []T, f func(T) float64) *table.Column {
-	return table.Floats(name, each(items, f))
-}
-
 // joined makes a column of each item's values in turn.
 func joined[T any](name string, items []T, f func(T) []float64) *table.Column {
-	return table.Floats(name, slices.Concat(each(items, f)...))
+	return table.Floats(name, slices.Concat(slice.Map(items, f)...))
 }
 
 // curveTable starts a table that has a row for each radius of each item.
@@ -88,8 +74,8 @@ func (in *input) kTable(all []model.Curve, weighted bool) *table.Table {
 	k := joined("value", curves, func(c model.Curve) []float64 { return c.K })
 	return t.Add(
 		k.In(in.squared("")),
-		floats("poisson", t.Column("r").Floats, func(r float64) float64 { return math.Pi * r * r }).In(k.Unit),
-		floats("l", k.Floats, func(k float64) float64 { return math.Sqrt(k / math.Pi) }).In(in.unit),
+		tabulate.Floats("poisson", t.Column("r").Floats, func(r float64) float64 { return math.Pi * r * r }).In(k.Unit),
+		tabulate.Floats("l", k.Floats, func(k float64) float64 { return math.Sqrt(k / math.Pi) }).In(in.unit),
 		joined("pair_correlation", curves, func(c model.Curve) []float64 { return c.Correlation }))
 }
 
@@ -111,45 +97,45 @@ func (in *input) indicesTable(r *model.Result) *table.Table {
 		tests[key{t.From, t.To, t.Name}] = &r.Tests[i]
 	}
 	untested := &model.Test{P: math.NaN(), Adjusted: math.NaN()}
-	matched := each(r.Indices, func(i model.Index) *model.Test {
+	matched := slice.Map(r.Indices, func(i model.Index) *model.Test {
 		if t := tests[key{i.From, i.To, i.Name}]; t != nil {
 			return t
 		}
 		return untested
 	})
 	return table.New(
-		texts("from", r.Indices, func(i model.Index) string { return in.name(i.From) }),
-		texts("to", r.Indices, func(i model.Index) string { return in.name(i.To) }),
-		texts("index", r.Indices, func(i model.Index) string { return i.Name }),
-		floats("value", r.Indices, func(i model.Index) float64 { return i.Value }),
-		table.Ints("n_from", each(r.Indices, func(i model.Index) int { return len(in.data.Species[i.From].Points) })),
-		table.Ints("n_to", each(r.Indices, func(i model.Index) int { return len(in.data.Species[i.To].Points) })),
-		table.Ints("kept", each(r.Indices, func(i model.Index) int { return i.Kept })),
-		texts("null_model", r.Indices, func(i model.Index) string { return string(i.Null) }),
-		floats("p", matched, func(t *model.Test) float64 { return t.P }),
-		floats("p_adjusted", matched, func(t *model.Test) float64 { return t.Adjusted }),
-		floats("textbook_p", r.Indices, func(i model.Index) float64 { return i.TextbookP }))
+		tabulate.Texts("from", r.Indices, func(i model.Index) string { return in.name(i.From) }),
+		tabulate.Texts("to", r.Indices, func(i model.Index) string { return in.name(i.To) }),
+		tabulate.Texts("index", r.Indices, func(i model.Index) string { return i.Name }),
+		tabulate.Floats("value", r.Indices, func(i model.Index) float64 { return i.Value }),
+		table.Ints("n_from", slice.Map(r.Indices, func(i model.Index) int { return len(in.data.Species[i.From].Points) })),
+		table.Ints("n_to", slice.Map(r.Indices, func(i model.Index) int { return len(in.data.Species[i.To].Points) })),
+		table.Ints("kept", slice.Map(r.Indices, func(i model.Index) int { return i.Kept })),
+		tabulate.Texts("null_model", r.Indices, func(i model.Index) string { return string(i.Null) }),
+		tabulate.Floats("p", matched, func(t *model.Test) float64 { return t.P }),
+		tabulate.Floats("p_adjusted", matched, func(t *model.Test) float64 { return t.Adjusted }),
+		tabulate.Floats("textbook_p", r.Indices, func(i model.Index) float64 { return i.TextbookP }))
 }
 
 func (in *input) testsTable(tests []model.Test) *table.Table {
 	return table.New(
-		texts("from", tests, func(t model.Test) string { return in.name(t.From) }),
-		texts("to", tests, func(t model.Test) string { return in.name(t.To) }),
-		texts("test", tests, func(t model.Test) string { return t.Name }),
-		texts("null_model", tests, func(t model.Test) string { return string(t.Null) }),
-		floats("p", tests, func(t model.Test) float64 { return t.P }),
-		floats("p_adjusted", tests, func(t model.Test) float64 { return t.Adjusted }),
-		texts("effect", tests, func(t model.Test) string {
+		tabulate.Texts("from", tests, func(t model.Test) string { return in.name(t.From) }),
+		tabulate.Texts("to", tests, func(t model.Test) string { return in.name(t.To) }),
+		tabulate.Texts("test", tests, func(t model.Test) string { return t.Name }),
+		tabulate.Texts("null_model", tests, func(t model.Test) string { return string(t.Null) }),
+		tabulate.Floats("p", tests, func(t model.Test) float64 { return t.P }),
+		tabulate.Floats("p_adjusted", tests, func(t model.Test) float64 { return t.Adjusted }),
+		tabulate.Texts("effect", tests, func(t model.Test) string {
 			if math.IsNaN(t.P) {
 				return ""
 			}
 			return string(t.Effect)
 		}),
-		floats("statistic", tests, func(t model.Test) float64 { return t.Statistic }),
-		floats("null_mean", tests, func(t model.Test) float64 { return t.NullMean }),
-		floats("null_sd", tests, func(t model.Test) float64 { return t.NullSD }),
-		texts("method", tests, func(t model.Test) string { return t.Method }),
-		table.Ints("simulations", each(tests, func(t model.Test) int { return t.Simulations })))
+		tabulate.Floats("statistic", tests, func(t model.Test) float64 { return t.Statistic }),
+		tabulate.Floats("null_mean", tests, func(t model.Test) float64 { return t.NullMean }),
+		tabulate.Floats("null_sd", tests, func(t model.Test) float64 { return t.NullSD }),
+		tabulate.Texts("method", tests, func(t model.Test) string { return t.Method }),
+		table.Ints("simulations", slice.Map(tests, func(t model.Test) int { return t.Simulations })))
 }
 
 func (in *input) envelopesTable(all []model.Test) *table.Table {
@@ -158,7 +144,7 @@ func (in *input) envelopesTable(all []model.Test) *table.Table {
 	if in.config.Envelope == "g" {
 		unit = ""
 	}
-	nulls := each(tests, func(t model.Test) []string { return slices.Repeat([]string{string(t.Null)}, len(t.Envelope.R)) })
+	nulls := slice.Map(tests, func(t model.Test) []string { return slices.Repeat([]string{string(t.Null)}, len(t.Envelope.R)) })
 	return curveTable(in, tests, func(t model.Test) (int, int, []float64) { return t.From, t.To, t.Envelope.R }).Add(
 		table.Texts("null_model", slices.Concat(nulls...)),
 		joined("observed", tests, func(t model.Test) []float64 { return t.Envelope.Observed }).In(unit),

@@ -10,6 +10,7 @@ import (
 	"understory/internal/fault"
 	"understory/internal/posterior"
 	model "understory/models/regeneration"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -36,8 +37,8 @@ func (f fitted) predictive() *table.Table {
 	}
 	return table.New(
 		table.Texts("juvenile", f.stand.juvenileIDs),
-		floatsOf("log_density", f.Predictive, func(p model.Predictive) float64 { return p.LogDensity }),
-		floatsOf("pareto_k", f.Predictive, func(p model.Predictive) float64 { return p.ParetoK }),
+		tabulate.Floats("log_density", f.Predictive, func(p model.Predictive) float64 { return p.LogDensity }),
+		tabulate.Floats("pareto_k", f.Predictive, func(p model.Predictive) float64 { return p.ParetoK }),
 	).Set(basisAttribute, name)
 }
 
@@ -77,10 +78,10 @@ func compare(job *stage.Job, names []string, own *table.Table) (*table.Table, er
 		rivals[k].difference, rivals[k].differSE = posterior.Total(gaps)
 	}
 	return table.New(
-		textsOf("stage", rivals, func(r rival) string { return r.name }),
-		floatsOf("elpd", rivals, func(r rival) float64 { return r.elpd }),
-		floatsOf("elpd_se", rivals, func(r rival) float64 { return r.se }),
-		floatsOf("difference", rivals, func(r rival) float64 { return r.difference }),
-		floatsOf("difference_se", rivals, func(r rival) float64 { return r.differSE }),
+		tabulate.Texts("stage", rivals, func(r rival) string { return r.name }),
+		tabulate.Floats("elpd", rivals, func(r rival) float64 { return r.elpd }),
+		tabulate.Floats("elpd_se", rivals, func(r rival) float64 { return r.se }),
+		tabulate.Floats("difference", rivals, func(r rival) float64 { return r.difference }),
+		tabulate.Floats("difference_se", rivals, func(r rival) float64 { return r.differSE }),
 	), nil
 }

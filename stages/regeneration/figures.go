@@ -9,6 +9,7 @@ import (
 	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/geom"
+	"understory/internal/slice"
 	"understory/stages/stage"
 )
 
@@ -20,7 +21,7 @@ func band(label string, g group, x, y string) report.Series {
 }
 
 func (p published) kernelChart() []report.Figure {
-	series := each(groups(p.tables["kernels"], "kernel"), func(g group) report.Series { return band(g.name, g, "distance", "within") })
+	series := slice.Map(groups(p.tables["kernels"], "kernel"), func(g group) report.Series { return band(g.name, g, "distance", "within") })
 	if len(series) == 0 {
 		return nil
 	}
@@ -34,7 +35,7 @@ func (p published) kernelChart() []report.Figure {
 
 func (p published) survivalCharts() []report.Figure {
 	what := strings.TrimPrefix(p.response(), "the odds of ")
-	return each(groups(p.tables["survival"], "variable"), func(g group) report.Figure {
+	return slice.Map(groups(p.tables["survival"], "variable"), func(g group) report.Figure {
 		series, base := band("", g, "value", "survival"), "the mean of "+g.name
 		chart := report.Chart{X: report.Axis{Label: labelled(g.name, g.Column("unit").Texts[0])}}
 		if levels := g.Column("level").Texts; levels[0] != "" {
@@ -58,8 +59,8 @@ func (p published) plot() report.Map {
 		if w.IsZero() {
 			continue
 		}
-		rings := each(w.Rings(), func(ring geom.Ring) []report.Point {
-			return each(ring, func(at geom.Point) report.Point { return report.Point(at) })
+		rings := slice.Map(w.Rings(), func(ring geom.Ring) []report.Point {
+			return slice.Map(ring, func(at geom.Point) report.Point { return report.Point(at) })
 		})
 		m.Outlines = append(m.Outlines, report.Outline{Label: []string{"adults' window", "juveniles' window"}[i], Rings: rings, Dashed: i == 1})
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"understory/formats/report"
+	"understory/internal/slice"
 )
 
 const (
@@ -143,7 +144,7 @@ func (w *paragraph) markers() {
 }
 
 func (w *paragraph) survival() {
-	terms := each(groups(w.tables["survival"], "variable"), func(g group) string {
+	terms := slice.Map(groups(w.tables["survival"], "variable"), func(g group) string {
 		if slices.Contains(w.Survival, g.name+"^2") {
 			return g.name + " with its square"
 		}

@@ -5,6 +5,7 @@ import (
 
 	"understory/formats/table"
 	model "understory/models/regeneration"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -16,15 +17,15 @@ func (f fitted) adultID(adult int) string {
 }
 
 func (f fitted) family(rows []model.Parentage) (juvenile, mother, probability *table.Column) {
-	return textsOf("juvenile", rows, func(p model.Parentage) string { return f.stand.juvenileIDs[p.Juvenile] }),
-		textsOf("mother", rows, func(p model.Parentage) string { return f.adultID(p.Mother) }),
-		floatsOf("probability", rows, func(p model.Parentage) float64 { return p.Probability })
+	return tabulate.Texts("juvenile", rows, func(p model.Parentage) string { return f.stand.juvenileIDs[p.Juvenile] }),
+		tabulate.Texts("mother", rows, func(p model.Parentage) string { return f.adultID(p.Mother) }),
+		tabulate.Floats("probability", rows, func(p model.Parentage) float64 { return p.Probability })
 }
 
 func (f fitted) parentage() *table.Table {
 	juvenile, mother, probability := f.family(f.Parentage)
-	father := textsOf("father", f.Parentage, func(p model.Parentage) string { return f.adultID(p.Father) })
-	return table.New(juvenile, mother, father, probability, textsOf("origin", f.Parentage, origin))
+	father := tabulate.Texts("father", f.Parentage, func(p model.Parentage) string { return f.adultID(p.Father) })
+	return table.New(juvenile, mother, father, probability, tabulate.Texts("origin", f.Parentage, origin))
 }
 
 // origin tells apart the reasons for which a parent may be left empty.
@@ -57,7 +58,7 @@ func (f fitted) juveniles() *table.Table {
 		}
 	}
 	_, mother, probability := f.family(best)
-	return t.Add(mother, probability, floatsOf("distance", best, func(p model.Parentage) float64 {
+	return t.Add(mother, probability, tabulate.Floats("distance", best, func(p model.Parentage) float64 {
 		if p.Mother < 0 {
 			return math.NaN()
 		}
@@ -68,10 +69,10 @@ func (f fitted) juveniles() *table.Table {
 func (f fitted) adults() *table.Table {
 	type a = model.Adult
 	return table.New(table.Texts("id", f.stand.adultIDs)).Add(stage.PointTable(f.stand.Adults.Positions, f.stand.LengthUnit).Columns...).Add(
-		floatsOf("mothered", f.Adults, func(a a) float64 { return a.Borne }),
-		floatsOf("fathered", f.Adults, func(a a) float64 { return a.Sired }),
-		floatsOf("seed_share", f.Adults, func(a a) float64 { return a.SeedShare }),
-		floatsOf("pollen_share", f.Adults, func(a a) float64 { return a.PollenShare }),
+		tabulate.Floats("mothered", f.Adults, func(a a) float64 { return a.Borne }),
+		tabulate.Floats("fathered", f.Adults, func(a a) float64 { return a.Sired }),
+		tabulate.Floats("seed_share", f.Adults, func(a a) float64 { return a.SeedShare }),
+		tabulate.Floats("pollen_share", f.Adults, func(a a) float64 { return a.PollenShare }),
 	).Set(selfingAttribute, string(f.Selfing))
 }
 

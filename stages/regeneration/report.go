@@ -8,6 +8,7 @@ import (
 
 	"understory/formats/report"
 	"understory/formats/table"
+	"understory/internal/slice"
 	"understory/stages/stage"
 )
 
@@ -71,7 +72,7 @@ func groups(t *table.Table, column string) (all []group) {
 		}
 		rows[name] = append(rows[name], row)
 	}
-	return each(names, func(name string) group { return group{name, t.Take(rows[name])} })
+	return slice.Map(names, func(name string) group { return group{name, t.Take(rows[name])} })
 }
 
 // tabulate gives a report's table a row for each of a published one's, if there is one.

@@ -6,7 +6,9 @@ import (
 
 	"understory/formats/table"
 	"understory/internal/posterior"
+	"understory/internal/slice"
 	model "understory/models/regeneration"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -17,35 +19,19 @@ type fitted struct {
 	study Study
 }
 
-func each[R, V any](rows []R, value func(R) V) []V {
-	values := make([]V, len(rows))
-	for i, row := range rows {
-		values[i] = value(row)
-	}
-	return values
-}
-
-func floatsOf[R any](name string, rows []R, value func(R) float64) *table.Column {
-	return table.Floats(name, each(rows, value))
-}
-
-func textsOf[R any](name string, rows []R, value func(R) string) *table.Column {
-	return table.Texts(name, each(rows, value))
-}
-
 // summaryColumns names the columns for a mean and then, after a prefix, sd, q025 and q975.
 func summaryColumns(mean, prefix, unit string, rows []posterior.Summary) []*table.Column {
 	return []*table.Column{
-		floatsOf(mean, rows, func(s posterior.Summary) float64 { return s.Mean }).In(unit),
-		floatsOf(prefix+"sd", rows, func(s posterior.Summary) float64 { return s.SD }).In(unit),
-		floatsOf(prefix+"q025", rows, func(s posterior.Summary) float64 { return s.Q025 }).In(unit),
-		floatsOf(prefix+"q975", rows, func(s posterior.Summary) float64 { return s.Q975 }).In(unit),
+		tabulate.Floats(mean, rows, func(s posterior.Summary) float64 { return s.Mean }).In(unit),
+		tabulate.Floats(prefix+"sd", rows, func(s posterior.Summary) float64 { return s.SD }).In(unit),
+		tabulate.Floats(prefix+"q025", rows, func(s posterior.Summary) float64 { return s.Q025 }).In(unit),
+		tabulate.Floats(prefix+"q975", rows, func(s posterior.Summary) float64 { return s.Q975 }).In(unit),
 	}
 }
 
 func (f fitted) publish() *stage.Output {
 	out := &stage.Output{}
-	parameters := stage.Parameters(each(f.Parameters, func(p model.Parameter) stage.Parameter {
+	parameters := stage.Parameters(slice.Map(f.Parameters, func(p model.Parameter) stage.Parameter {
 		return stage.Parameter{Name: p.Name, Unit: p.Unit, Summary: p.Summary}
 	}))
 	out.Table(stage.ParametersTable, parameters.Table()).Table(stage.DrawsTable, f.draws()).Table(stage.FitTable, f.metrics().Table())
@@ -82,7 +68,7 @@ func (f fitted) draws() *table.Table {
 		return p.Unit
 	})
 	if f.Schedule.Imputations > 0 {
-		imputations := each(t.Column(".chain").Ints, func(chain int64) int { return int(chain-1)/f.Schedule.Chains + 1 })
+		imputations := slice.Map(t.Column(".chain").Ints, func(chain int64) int { return int(chain-1)/f.Schedule.Chains + 1 })
 		t.Columns = slices.Insert(t.Columns, 3, table.Ints(".imputation", imputations))
 	}
 	return t
@@ -92,7 +78,7 @@ func (f fitted) metrics() stage.Metrics {
 	ms := stage.Metrics{{Name: "log_likelihood", Value: f.LogLikelihood}}
 	add := func(name string, value float64) { ms = append(ms, stage.Metric{Name: name, Value: value}) }
 	if f.study.bayes() {
-		elpd, se := posterior.Total(each(f.Predictive, func(p model.Predictive) float64 { return p.LogDensity }))
+		elpd, se := posterior.Total(slice.Map(f.Predictive, func(p model.Predictive) float64 { return p.LogDensity }))
 		add("elpd_loo", elpd)
 		add("elpd_loo_se", se)
 		add("pareto_k_above_0.7", float64(len(slices.DeleteFunc(slices.Clone(f.Predictive), func(p model.Predictive) bool { return p.ParetoK <= 0.7 }))))
@@ -134,13 +120,13 @@ func (f fitted) environment() *table.Table {
 func (f fitted) uncertainty() *table.Table {
 	type p = model.Parameter
 	return table.New(
-		textsOf("parameter", f.Parameters, func(p p) string { return p.Name }),
-		floatsOf("sd", f.Parameters, func(p p) float64 { return p.SD }),
-		floatsOf("sd_within", f.Parameters, func(p p) float64 { return p.Within }),
-		floatsOf("sd_between", f.Parameters, func(p p) float64 { return p.Between }),
-		floatsOf("sd_fixed_map", f.Parameters, func(p p) float64 { return p.FixedMap }),
-		floatsOf("widening", f.Parameters, widening),
-		floatsOf("environment_share", f.Parameters, func(p p) float64 { return max(1-math.Pow(widening(p), -2), 0) }),
+		tabulate.Texts("parameter", f.Parameters, func(p p) string { return p.Name }),
+		tabulate.Floats("sd", f.Parameters, func(p p) float64 { return p.SD }),
+		tabulate.Floats("sd_within", f.Parameters, func(p p) float64 { return p.Within }),
+		tabulate.Floats("sd_between", f.Parameters, func(p p) float64 { return p.Between }),
+		tabulate.Floats("sd_fixed_map", f.Parameters, func(p p) float64 { return p.FixedMap }),
+		tabulate.Floats("widening", f.Parameters, widening),
+		tabulate.Floats("environment_share", f.Parameters, func(p p) float64 { return max(1-math.Pow(widening(p), -2), 0) }),
 	)
 }
 
@@ -165,34 +151,34 @@ func (f fitted) imputations() *table.Table {
 func (f fitted) kernels() *table.Table {
 	type k = model.KernelPoint
 	return table.New(
-		textsOf("kernel", f.Kernels, func(k k) string { return k.Kernel }),
-		floatsOf("distance", f.Kernels, func(k k) float64 { return k.Distance }).In(f.stand.LengthUnit),
-	).Add(summaryColumns("within", "", "", each(f.Kernels, func(k k) posterior.Summary { return k.Summary }))...)
+		tabulate.Texts("kernel", f.Kernels, func(k k) string { return k.Kernel }),
+		tabulate.Floats("distance", f.Kernels, func(k k) float64 { return k.Distance }).In(f.stand.LengthUnit),
+	).Add(summaryColumns("within", "", "", slice.Map(f.Kernels, func(k k) posterior.Summary { return k.Summary }))...)
 }
 
 func (f fitted) survival() *table.Table {
 	type r = model.Response
 	return table.New(
-		textsOf("variable", f.Responses, func(r r) string { return r.Covariate }),
-		textsOf("level", f.Responses, func(r r) string { return r.Level }),
-		floatsOf("value", f.Responses, func(r r) float64 { return r.Value }),
-		textsOf("unit", f.Responses, func(r r) string { return f.stand.Units[r.Covariate] }),
-	).Add(summaryColumns("survival", "", "", each(f.Responses, func(r r) posterior.Summary { return r.Summary }))...)
+		tabulate.Texts("variable", f.Responses, func(r r) string { return r.Covariate }),
+		tabulate.Texts("level", f.Responses, func(r r) string { return r.Level }),
+		tabulate.Floats("value", f.Responses, func(r r) float64 { return r.Value }),
+		tabulate.Texts("unit", f.Responses, func(r r) string { return f.stand.Units[r.Covariate] }),
+	).Add(summaryColumns("survival", "", "", slice.Map(f.Responses, func(r r) posterior.Summary { return r.Summary }))...)
 }
 
 func (f fitted) predictions() *table.Table {
 	type p = model.Prediction
 	return table.New(
-		textsOf("region", f.Predictions, func(p p) string { return p.Region }),
-		textsOf("quantity", f.Predictions, func(p p) string { return p.Quantity }),
-	).Add(summaryColumns("mean", "", "", each(f.Predictions, func(p p) posterior.Summary { return p.Summary }))...)
+		tabulate.Texts("region", f.Predictions, func(p p) string { return p.Region }),
+		tabulate.Texts("quantity", f.Predictions, func(p p) string { return p.Quantity }),
+	).Add(summaryColumns("mean", "", "", slice.Map(f.Predictions, func(p p) posterior.Summary { return p.Summary }))...)
 }
 
 func (f fitted) clumping() *table.Table {
 	type c = model.Clumping
 	return table.New(
-		floatsOf("side", f.Clumping, func(c c) float64 { return c.Side }).In(f.stand.LengthUnit),
-		floatsOf("dispersion", f.Clumping, func(c c) float64 { return c.Ratio }),
-		floatsOf("p_value", f.Clumping, func(c c) float64 { return c.PValue }),
+		tabulate.Floats("side", f.Clumping, func(c c) float64 { return c.Side }).In(f.stand.LengthUnit),
+		tabulate.Floats("dispersion", f.Clumping, func(c c) float64 { return c.Ratio }),
+		tabulate.Floats("p_value", f.Clumping, func(c c) float64 { return c.PValue }),
 	)
 }

@@ -10,6 +10,7 @@ import (
 	"understory/internal/geom"
 	model "understory/models/shotnoise"
 	"understory/stages/internal/events"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -80,7 +81,7 @@ func simulatedTable(data model.Data) *table.Table {
 	}
 	t := stage.PointTable(places, "m")
 	if data.Dates != nil {
-		t.Add(events.Floats("time", intervals, func(i int) float64 { return data.Dates[i+1] }))
+		t.Add(tabulate.Floats("time", intervals, func(i int) float64 { return data.Dates[i+1] }))
 	}
 	if counts != nil {
 		t.Add(table.Ints("count", counts))

@@ -145,26 +145,6 @@ func Grid(window geom.Window, cell *float64, key string) (geom.Grid, error) {
 	return grid, nil
 }
 
-// Floats returns a column with a value for each row. An infinite one is left missing.
-func Floats[Row any](name string, rows []Row, value func(Row) float64) *table.Column {
-	values := make([]float64, len(rows))
-	for i, row := range rows {
-		if values[i] = value(row); math.IsInf(values[i], 0) {
-			values[i] = math.NaN()
-		}
-	}
-	return table.Floats(name, values)
-}
-
-// Texts returns a column with a text for each row.
-func Texts[Row any](name string, rows []Row, text func(Row) string) *table.Column {
-	texts := make([]string, len(rows))
-	for i, row := range rows {
-		texts[i] = text(row)
-	}
-	return table.Texts(name, texts)
-}
-
 // Map draws a column of a table on a grid, inside the outline of a window, which may be zero.
 func Map(t *table.Table, column string, scale report.Scale, window geom.Window) report.Map {
 	grid, _ := stage.GridOf(t)
