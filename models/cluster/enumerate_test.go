@@ -84,7 +84,7 @@ func (d descent) with(i, l int, call genotype.Pair, doubled bool) descent {
 }
 
 // alleleCounts sorts copies by locus, origin and allele.
-func alleleCounts(m genotype.Matrix, k int, copies []geneCopy, origin func(copy int) int) [][][]int {
+func alleleCounts(m genotype.Matrix, k int, copies []geneCopy, origin func(j int) int) [][][]int {
 	counts := make([][][]int, len(m.Loci))
 	for l, locus := range m.Loci {
 		for range k {
@@ -160,8 +160,8 @@ func interactions(c Config) (values []float64) {
 	case c.Interaction != nil:
 		return []float64{*c.Interaction}
 	}
-	for j := range 11 {
-		values = append(values, float64(j)/10)
+	for j := range 1 + int(math.Round(1/c.InteractionStep)) {
+		values = append(values, float64(j)*c.InteractionStep)
 	}
 	return values
 }
