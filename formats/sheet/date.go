@@ -15,9 +15,6 @@ var (
 	monthNames = strings.Fields("january february march april may june july august september october november december")
 )
 
-// dateOrders are the ways to write a date in figures.
-var dateOrders = []string{"ymd", "dmy", "mdy"}
-
 // parseDate reads a date, with an optional time and zone. The order matters only
 // where neither a four-digit year at the start nor a month's name settles it.
 func parseDate(cell, order string) (time.Time, bool) {

@@ -74,8 +74,10 @@ func gunzip(data []byte) ([]byte, error) {
 	for total := 0; err == nil; {
 		const largestPiece = 16 << 20
 		piece, filled := make([]byte, min(largestPiece, total+4*len(data))), 0
-		for n := 0; filled < len(piece) && err == nil; filled += n {
+		for filled < len(piece) && err == nil {
+			var n int
 			n, err = reader.Read(piece[filled:])
+			filled += n
 		}
 		pieces, total = append(pieces, piece[:filled]), total+filled
 		// Judged by the part read so far, so that a large file is refused as soon as a small one.

@@ -35,7 +35,7 @@ func TestOverlapsEqualNumericalConvolution(t *testing.T) {
 		Spherical:    inside(func(r float64) float64 { return 1 - 1.5*r + 0.5*r*r*r }),
 		Hemisphere:   inside(func(r float64) float64 { return math.Sqrt(1 - r*r) }),
 		Epanechnikov: inside(func(r float64) float64 { return 1 - r*r }),
-		Tricube:      inside(func(r float64) float64 { return math.Pow(1-r*r*r, 3) }),
+		Tricube:      inside(func(r float64) float64 { return 1 - 3*r*r*r + 3*math.Pow(r, 6) - math.Pow(r, 9) }),
 		Cone:         inside(func(r float64) float64 { return 1 - r }),
 	}
 	for kernel, shape := range shapes {

@@ -16,7 +16,7 @@ var spectra = map[Kernel]func() *spectrum{
 	Spherical:    lazySpectrum(func(r float64) float64 { return 1 - 1.5*r + 0.5*r*r*r }),
 	Hemisphere:   lazySpectrum(func(r float64) float64 { return math.Sqrt(1 - r*r) }),
 	Epanechnikov: lazySpectrum(func(r float64) float64 { return 1 - r*r }),
-	Tricube:      lazySpectrum(func(r float64) float64 { return math.Pow(1-r*r*r, 3) }),
+	Tricube:      lazySpectrum(func(r float64) float64 { u := 1 - r*r*r; return u * u * u }),
 	Cone:         lazySpectrum(func(r float64) float64 { return 1 - r }),
 }
 

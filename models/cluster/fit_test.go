@@ -192,7 +192,8 @@ func TestSpatialAdmixtureBeatsNonSpatialOnACline(t *testing.T) {
 		var squares [2]float64
 		for i, shares := range truth.Ancestry {
 			for k := range squares {
-				squares[k] += math.Pow(shares[0]-membership[i][k], 2)
+				miss := shares[0] - membership[i][k]
+				squares[k] += miss * miss
 			}
 		}
 		return math.Sqrt(min(squares[0], squares[1]) / 150)

@@ -160,7 +160,7 @@ func checkAdults(c Config, d Data) error {
 	}
 	has := func(s Sex) bool { return slices.Contains(d.Sex, s) }
 	return firstBroken([]rule{
-		{!has(Hermaphrodite) && !(has(Female) && has(Male)), "sex", "the adults must include both sexes", "check the column"},
+		{!has(Hermaphrodite) && (!has(Female) || !has(Male)), "sex", "the adults must include both sexes", "check the column"},
 		{!has(Hermaphrodite) && c.Selfing != SelfingNone, "selfing", "no adult has both sexes, so none can self", "set selfing to none"},
 	})
 }

@@ -98,7 +98,8 @@ func (g *ground) describe(c Config, env *field.Imputation) error {
 	}
 	combinations := 1
 	for _, t := range c.terms() {
-		covariate, err := &survival.Covariate{Name: t.name, Squared: t.squared}, error(nil)
+		covariate := &survival.Covariate{Name: t.name, Squared: t.squared}
+		var err error
 		switch i := slices.IndexFunc(g.rasters, func(r Raster) bool { return r.Name == t.name }); {
 		case i >= 0:
 			err = g.readRaster(covariate, g.rasters[i], cells[i])

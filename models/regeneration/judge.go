@@ -68,7 +68,7 @@ func (m *model) judgeChains(r Result, _ Pilot, parts []Part) (warnings []Warning
 		warnings = append(warnings, warn("divergences", "The sampler lost its way in %d steps of %d draws, so the tails of the posterior may be missed. "+
 			"Raise `warmup`, or simplify the model.", r.Divergences, draws))
 	}
-	if slices.ContainsFunc(parts, func(p Part) bool { return p.Maximum != nil && !(p.Maximum.Mode.Converged && p.Maximum.Mode.Definite) }) {
+	if slices.ContainsFunc(parts, func(p Part) bool { return p.Maximum != nil && (!p.Maximum.Mode.Converged || !p.Maximum.Mode.Definite) }) {
 		warnings = append(warnings, fail("no_maximum", "The likelihood has no clear maximum: some parameter runs to a bound, or two stand in for each other. "+
 			"Do not rely on these numbers. Simplify the model, or set method to bayes."))
 	}

@@ -20,8 +20,8 @@ var (
 // retype gives the loci the walk's rates, if they have others, and reports whether they had.
 func (s *sampler) retype() (changed bool) {
 	for l, locus := range s.markers.loci {
-		if locus.Error != s.walk.Error[l] || locus.Null != s.walk.Null[l] {
-			locus.Set(s.walk.Error[l], s.walk.Null[l])
+		if locus.Error != s.Error[l] || locus.Null != s.Null[l] {
+			locus.Set(s.Error[l], s.Null[l])
 			changed = true
 		}
 	}
@@ -39,7 +39,7 @@ func (s *sampler) moveRates() bool {
 	}
 	pedigree := s.parents.Draw(s.Stream)
 	for l, locus := range s.markers.loci {
-		errorRate, null := &s.walk.Error[l], &s.walk.Null[l]
+		errorRate, null := &s.Error[l], &s.Null[l]
 		move := func(rate *float64, prior space.Prior) {
 			logit := mcmc.Slice(func(logit float64) float64 {
 				*rate = special.Logistic(logit)

@@ -81,7 +81,7 @@ func newSampler(m *model, p *Pilot, env *field.Imputation, seed uint64) (*sample
 		s.Samplers[k] = mcmc.NewNUTS(len(b.coordinates), s.options(b, warmup*s.steps(k)))
 	}
 	for _, l := range m.markers.loci {
-		s.walk.Error, s.walk.Null = append(s.walk.Error, l.Error), append(s.walk.Null, l.Null)
+		s.Error, s.Null = append(s.Error, l.Error), append(s.Null, l.Null)
 	}
 	s.scatterStart(env)
 	return s, nil

@@ -103,7 +103,7 @@ func openReport(t *testing.T, p *workflowtest.Project) string {
 		if err := xml.Unmarshal(read(t, figure), new(struct{})); err != nil {
 			t.Errorf("%s: %v", figure, err)
 		}
-		if _, err := png.Decode(bytes.NewReader(read(t, strings.TrimSuffix(figure, "svg") + "png"))); err != nil {
+		if _, err := png.Decode(bytes.NewReader(read(t, strings.TrimSuffix(figure, "svg")+"png"))); err != nil {
 			t.Errorf("the PNG of %s: %v", figure, err)
 		}
 	}

@@ -13,9 +13,11 @@ import (
 
 // Names of an environment stage's tasks, and of their inputs and unpublished tables.
 const (
-	ModelTask, ModelTable     = "model", ".model"
-	TargetsTask, TargetsTable = "targets", ".targets"
-	ChainTable                = ".chain"
+	ModelTask    = "model"
+	ModelTable   = ".model"
+	TargetsTask  = "targets"
+	TargetsTable = ".targets"
+	ChainTable   = ".chain"
 )
 
 // ChainTask names the task of chain c, counted from 1.

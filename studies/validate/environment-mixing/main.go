@@ -67,9 +67,10 @@ func (p pair) simulate(seed uint64) ([]environment.Variable, environment.Data, e
 	for i, k := range p.kernels {
 		sd := k.sigma * math.Sqrt(k.phi*math.Pi/2)
 		v := environment.TrueVariable{Variable: environment.Variable{Name: fmt.Sprint(i + 1), Family: k.family}, Mean: []float64{1}, SD: []float64{sd}, Range: math.Sqrt(2 * k.phi)}
-		if k.family == gaussian {
+		switch k.family {
+		case gaussian:
 			v.Nugget = sd / 4
-		} else if k.family == ordinal {
+		case ordinal:
 			tertile := mathext.NormalQuantile(2.0/3) * math.Hypot(1, sd)
 			v.Levels, v.Mean, v.Thresholds = []string{"low", "middle", "high"}, []float64{tertile}, []float64{0, 2 * tertile}
 		}

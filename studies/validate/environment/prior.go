@@ -148,9 +148,10 @@ func (w *world) observeNumbers(data *environment.Data, latent [][]float64, strea
 			effect = stream.Normal(0, v.Prior.Effect) / spread
 			w.truth["effect["+v.Name+",z]"] = effect
 		}
-		if v.Name == "g" {
+		switch v.Name {
+		case "g":
 			tie = 1
-		} else if v.Name == "h" {
+		case "h":
 			tie = lkj(2, stream)[1]
 			w.truth["noise_correlation[g,h]"] = tie
 		}
