@@ -38,6 +38,9 @@ func (r Results) Mixing(stage string) (rhat, ess float64, err error) {
 	}
 	ess = math.Inf(1)
 	for row := range t.Rows() {
+		if t.Column("sd").Number(row) == 0 {
+			continue // a constant has no diagnostics
+		}
 		rhat, ess = max(rhat, t.Column("rhat").Number(row)), min(ess, t.Column("ess_bulk").Number(row))
 	}
 	return rhat, ess, nil
