@@ -10,6 +10,7 @@ import (
 	"understory/internal/geom"
 	"understory/internal/random"
 	model "understory/models/etas"
+	"understory/stages/internal/events"
 	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
@@ -29,10 +30,10 @@ func (r *results) comparison() *table.Table {
 	return table.New(
 		tabulate.Texts("trigger", rows, func(c candidate) string { return string(c.Estimate.Parameters.Trigger) }),
 		table.Ints("parameters", free),
-		tabulate.Floats("log_likelihood", rows, func(c candidate) float64 { return c.Estimate.LogLikelihood }),
-		tabulate.Floats("aic", rows, func(c candidate) float64 { return c.Estimate.AIC() }),
-		tabulate.Floats("delta_aic", rows, func(c candidate) float64 { return c.Estimate.AIC() - lowest }),
-		tabulate.Floats("held_out_log_likelihood", rows, func(c candidate) float64 { return c.HeldOut }),
+		events.Floats("log_likelihood", rows, func(c candidate) float64 { return c.Estimate.LogLikelihood }),
+		events.Floats("aic", rows, func(c candidate) float64 { return c.Estimate.AIC() }),
+		events.Floats("delta_aic", rows, func(c candidate) float64 { return c.Estimate.AIC() - lowest }),
+		events.Floats("held_out_log_likelihood", rows, func(c candidate) float64 { return c.HeldOut }),
 		table.Bools("regular", regular), table.Bools("chosen", chosen),
 	)
 }
@@ -56,7 +57,7 @@ func (r *results) residuals() {
 	r.out.Table("residuals", r.targets().Add(table.Floats("rescaled_time", times), table.Floats("gap", gaps), table.Floats("residual", excess)))
 
 	tests := model.Tests(times, total)
-	plain := tabulate.Floats("p", tests, func(t model.Test) float64 { return t.P })
+	plain := events.Floats("p", tests, func(t model.Test) float64 { return t.P })
 	calibrated, judged := slices.Repeat([]float64{math.NaN()}, len(tests)), plain.Floats
 	if r.bootstrap != nil {
 		calibrated, judged = r.bootstrap.Residuals, r.bootstrap.Residuals
@@ -66,7 +67,7 @@ func (r *results) residuals() {
 	}
 	r.out.Table("tests", table.New(
 		tabulate.Texts("test", tests, func(t model.Test) string { return t.Name }),
-		tabulate.Floats("statistic", tests, func(t model.Test) float64 { return t.Statistic }),
+		events.Floats("statistic", tests, func(t model.Test) float64 { return t.Statistic }),
 		plain, table.Floats("p_bootstrap", calibrated),
 	))
 }
@@ -99,13 +100,13 @@ func (r *results) declustered(seed uint64) *table.Table {
 
 func (r *results) forecastTable(f forecast) *table.Table {
 	quantile := func(name string, p float64) *table.Column {
-		return tabulate.Floats(name, f.counts, func(counts []float64) float64 { return stat.Quantile(p, stat.Empirical, counts, nil) })
+		return events.Floats(name, f.counts, func(counts []float64) float64 { return stat.Quantile(p, stat.Empirical, counts, nil) })
 	}
 	return r.Clock.Stamp(table.New(
 		table.Floats("time", f.ends).In(r.Clock.Unit),
-		tabulate.Floats("mean", f.counts, func(counts []float64) float64 { return stat.Mean(counts, nil) }),
+		events.Floats("mean", f.counts, func(counts []float64) float64 { return stat.Mean(counts, nil) }),
 		quantile("q025", 0.025), quantile("q50", 0.5), quantile("q975", 0.975),
-		tabulate.Floats("probability_any", f.counts, func(counts []float64) float64 {
+		events.Floats("probability_any", f.counts, func(counts []float64) float64 {
 			none, _ := slices.BinarySearch(counts, 1)
 			return 1 - float64(none)/float64(len(counts))
 		}),
@@ -135,12 +136,12 @@ func (r *results) quadrats() *table.Table {
 	type row = model.Quadrat
 	rows := r.Quadrats(r.Centre, side, periods)
 	return r.Clock.Stamp(table.New(
-		tabulate.Floats("x", rows, func(q row) float64 { return q.Box.Centre().X }).In(r.LengthUnit),
-		tabulate.Floats("y", rows, func(q row) float64 { return q.Box.Centre().Y }).In(r.LengthUnit),
-		tabulate.Floats("from", rows, func(q row) float64 { return q.From }).In(r.Clock.Unit),
-		tabulate.Floats("to", rows, func(q row) float64 { return q.To }).In(r.Clock.Unit),
-		tabulate.Floats("observed", rows, func(q row) float64 { return q.Observed }),
-		tabulate.Floats("expected", rows, func(q row) float64 { return q.Expected }),
-		tabulate.Floats("pearson", rows, func(q row) float64 { return (q.Observed - q.Expected) / math.Sqrt(q.Expected) }),
+		events.Floats("x", rows, func(q row) float64 { return q.Box.Centre().X }).In(r.LengthUnit),
+		events.Floats("y", rows, func(q row) float64 { return q.Box.Centre().Y }).In(r.LengthUnit),
+		events.Floats("from", rows, func(q row) float64 { return q.From }).In(r.Clock.Unit),
+		events.Floats("to", rows, func(q row) float64 { return q.To }).In(r.Clock.Unit),
+		events.Floats("observed", rows, func(q row) float64 { return q.Observed }),
+		events.Floats("expected", rows, func(q row) float64 { return q.Expected }),
+		events.Floats("pearson", rows, func(q row) float64 { return (q.Observed - q.Expected) / math.Sqrt(q.Expected) }),
 	))
 }

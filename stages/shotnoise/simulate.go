@@ -10,7 +10,6 @@ import (
 	"understory/internal/geom"
 	model "understory/models/shotnoise"
 	"understory/stages/internal/events"
-	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -81,7 +80,7 @@ func simulatedTable(data model.Data) *table.Table {
 	}
 	t := stage.PointTable(places, "m")
 	if data.Dates != nil {
-		t.Add(tabulate.Floats("time", intervals, func(i int) float64 { return data.Dates[i+1] }))
+		t.Add(events.Floats("time", intervals, func(i int) float64 { return data.Dates[i+1] }))
 	}
 	if counts != nil {
 		t.Add(table.Ints("count", counts))

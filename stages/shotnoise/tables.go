@@ -6,6 +6,7 @@ import (
 	"understory/formats/table"
 	"understory/internal/geom"
 	model "understory/models/shotnoise"
+	"understory/stages/internal/events"
 	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
@@ -20,11 +21,11 @@ func (r *results) maps(cells []model.Cell, grid geom.Grid) {
 		centres[i] = c.Centre
 	}
 	r.out.Table("map", stage.OnGrid(stage.PointTable(centres, r.LengthUnit).Add(
-		tabulate.Floats("mean", cells, func(c cell) float64 { return c.Intensity.Mean }).In(unit),
-		tabulate.Floats("sd", cells, func(c cell) float64 { return c.Intensity.SD }).In(unit),
-		tabulate.Floats("q025", cells, func(c cell) float64 { return c.Intensity.Q025 }).In(unit),
-		tabulate.Floats("q50", cells, func(c cell) float64 { return c.Intensity.Q50 }).In(unit),
-		tabulate.Floats("q975", cells, func(c cell) float64 { return c.Intensity.Q975 }).In(unit),
+		events.Floats("mean", cells, func(c cell) float64 { return c.Intensity.Mean }).In(unit),
+		events.Floats("sd", cells, func(c cell) float64 { return c.Intensity.SD }).In(unit),
+		events.Floats("q025", cells, func(c cell) float64 { return c.Intensity.Q025 }).In(unit),
+		events.Floats("q50", cells, func(c cell) float64 { return c.Intensity.Q50 }).In(unit),
+		events.Floats("q975", cells, func(c cell) float64 { return c.Intensity.Q975 }).In(unit),
 	), grid))
 	if r.Data.Dates == nil || len(r.Data.Dates) > maxMappedSurveys+1 {
 		return
@@ -60,13 +61,13 @@ func (r *results) totals(checks model.Checks) *table.Table {
 	}
 	return r.Clock.Stamp(table.New(
 		table.Floats("time", dates).In(r.Clock.Unit),
-		tabulate.Floats("observed", rows, func(t total) float64 { return t.Observed }),
-		tabulate.Floats("mean", rows, func(t total) float64 { return t.Fitted.Mean }),
-		tabulate.Floats("q025", rows, func(t total) float64 { return t.Fitted.Q025 }),
-		tabulate.Floats("q975", rows, func(t total) float64 { return t.Fitted.Q975 }),
-		tabulate.Floats("new_parents_mean", rows, func(t total) float64 { return t.Renewed.Mean }),
-		tabulate.Floats("new_parents_q025", rows, func(t total) float64 { return t.Renewed.Q025 }),
-		tabulate.Floats("new_parents_q975", rows, func(t total) float64 { return t.Renewed.Q975 }),
+		events.Floats("observed", rows, func(t total) float64 { return t.Observed }),
+		events.Floats("mean", rows, func(t total) float64 { return t.Fitted.Mean }),
+		events.Floats("q025", rows, func(t total) float64 { return t.Fitted.Q025 }),
+		events.Floats("q975", rows, func(t total) float64 { return t.Fitted.Q975 }),
+		events.Floats("new_parents_mean", rows, func(t total) float64 { return t.Renewed.Mean }),
+		events.Floats("new_parents_q025", rows, func(t total) float64 { return t.Renewed.Q025 }),
+		events.Floats("new_parents_q975", rows, func(t total) float64 { return t.Renewed.Q975 }),
 	))
 }
 
@@ -88,12 +89,12 @@ func indices(checks model.Checks) *table.Table {
 	rows := []index{checks.Dispersion, checks.Moran}
 	return table.New(
 		table.Texts("index", []string{"dispersion", "moran"}),
-		tabulate.Floats("value", rows, func(i index) float64 { return i.Value }),
-		tabulate.Floats("p", rows, func(i index) float64 { return i.P }),
-		tabulate.Floats("p_randomisation", rows, func(i index) float64 { return i.Randomisation }),
-		tabulate.Floats("p_permutation", rows, func(i index) float64 { return i.Permutation }),
-		tabulate.Floats("p_fitted", rows, func(i index) float64 { return i.Fitted }),
-		tabulate.Floats("p_new_parents", rows, func(i index) float64 { return i.Renewed }),
+		events.Floats("value", rows, func(i index) float64 { return i.Value }),
+		events.Floats("p", rows, func(i index) float64 { return i.P }),
+		events.Floats("p_randomisation", rows, func(i index) float64 { return i.Randomisation }),
+		events.Floats("p_permutation", rows, func(i index) float64 { return i.Permutation }),
+		events.Floats("p_fitted", rows, func(i index) float64 { return i.Fitted }),
+		events.Floats("p_new_parents", rows, func(i index) float64 { return i.Renewed }),
 	)
 }
 
@@ -121,13 +122,13 @@ func (r *results) comparison() {
 	rows, worst := model.Hypotheses(r.chains), 0.0
 	r.out.Table("hypotheses", table.New(
 		tabulate.Texts("contributions", rows, func(h hypothesis) string { return h.Name }),
-		tabulate.Floats("probability", rows, func(h hypothesis) float64 { return h.Probability }),
-		tabulate.Floats("error", rows, func(h hypothesis) float64 { return h.Error }),
-		tabulate.Floats("bayes_factor", rows, func(h hypothesis) float64 { return h.BayesFactor }),
+		events.Floats("probability", rows, func(h hypothesis) float64 { return h.Probability }),
+		events.Floats("error", rows, func(h hypothesis) float64 { return h.Error }),
+		events.Floats("bayes_factor", rows, func(h hypothesis) float64 { return h.BayesFactor }),
 	))
 	values, priors, posteriors := model.Concentrations(r.chains)
 	r.out.Table("concentration", table.New(
-		tabulate.Floats("concentration", values, func(v float64) float64 { return v }), table.Floats("prior", priors), table.Floats("posterior", posteriors),
+		events.Floats("concentration", values, func(v float64) float64 { return v }), table.Floats("prior", priors), table.Floats("posterior", posteriors),
 	))
 	for _, h := range rows {
 		if h.Error > worst {

@@ -10,6 +10,7 @@ import (
 	"understory/formats/table"
 	"understory/internal/fault"
 	"understory/internal/geom"
+	"understory/stages/internal/tabulate"
 	"understory/stages/stage"
 )
 
@@ -143,6 +144,17 @@ func Grid(window geom.Window, cell *float64, key string) (geom.Grid, error) {
 		return grid, fault.New("cells of side %g make a grid of %d, and the limit is %d", side, grid.Len(), MaxCells).Setting(key).Fix("use larger cells, in the unit of the coordinates")
 	}
 	return grid, nil
+}
+
+// Floats is tabulate.Floats, but an infinite value is left missing.
+func Floats[Row any](name string, rows []Row, value func(Row) float64) *table.Column {
+	column := tabulate.Floats(name, rows, value)
+	for i, v := range column.Floats {
+		if math.IsInf(v, 0) {
+			column.Floats[i] = math.NaN()
+		}
+	}
+	return column
 }
 
 // Map draws a column of a table on a grid, inside the outline of a window, which may be zero.
