@@ -77,6 +77,7 @@ func (c Config) Validate() error {
 		{!known.Pollen.known(), "pollen_kernel", "there is no such kernel", "choose one of the six"},
 		{!c.Error.sound(), "genotyping_error", "this is not a share", share},
 		{!c.Null.sound(), "null_alleles", "this is not a share", share},
+		{!c.Dropout.sound(), "juvenile_dropout", "this is not a share", share},
 		{!c.Unsampled.sound(), "unsampled", "this is not a share", share},
 		{c.Selfing == SelfingKernel && (c.RandomFathers || !kernel.Family(known.Pollen).FiniteAtZero()), "selfing",
 			"selfing cannot follow a pollen kernel that has no density at distance zero", "set selfing to free or none"},
@@ -85,6 +86,7 @@ func (c Config) Validate() error {
 		{c.Link == LogisticLink && len(c.Survival) == 0, "survival_link", "a logistic link needs a covariate", "list one under survival, or remove the link"},
 		{ml && c.Error.Estimate, "genotyping_error", "maximum likelihood cannot estimate error rates", "give the rate, or set method to bayes"},
 		{ml && c.Null.Estimate, "null_alleles", "maximum likelihood cannot estimate null alleles", "give their frequency, or set method to bayes"},
+		{ml && c.Dropout.Estimate, "juvenile_dropout", "maximum likelihood cannot estimate dropout", "give the rate, or set method to bayes"},
 		{ml && (c.MotherEffects || c.FatherEffects), "individual_effects", "maximum likelihood cannot fit individual effects", needsBayes},
 		{ml && c.Residual, "residual_field", "maximum likelihood cannot fit a residual field", needsBayes},
 		{c.FecundityScale != 0 && !(c.FecundityScale > 0 && ml && c.Link == LogisticLink), "fecundity_scale",
@@ -198,5 +200,6 @@ func checkGenetics(c Config, d Data, m markers) error {
 		{c.FatherEffects || len(d.MaleFecundity) > 0, "male_fecundity", "male fecundity cannot be estimated without genotypes", remedy},
 		{c.Error.Estimate, "genotyping_error", "there are no genotypes", remedy},
 		{c.Null.Estimate, "null_alleles", "there are no genotypes", remedy},
+		{c.Dropout.Estimate, "juvenile_dropout", "there are no genotypes", remedy},
 	})
 }

@@ -37,6 +37,7 @@ type Config struct {
 	FecundityScale float64
 
 	Error, Null                Rate
+	Dropout                    Rate // the share of heterozygous juveniles that are read as homozygous; if estimated, it rises with their failed calls
 	MaternalLoci, PaternalLoci []string
 
 	// Survival names rasters, variables of the environment, AdultDistance or

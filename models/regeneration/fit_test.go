@@ -180,14 +180,16 @@ func TestNullAllelesAndErrorsAreEstimated(t *testing.T) {
 		func(d *Design) { d.Null, d.Error, d.Loci = 0.12, 0.04, 12 },
 		func(c *Config, _ *Data, _ Stand) { bayes(c); c.Null.Estimate, c.Error.Estimate = true, true },
 	}.run(t)
-	var null, errorRate float64
+	testkit.Near(t, "null alleles", meanOverLoci(r, "null_frequency"), 0.12, 0.02)
+	testkit.Near(t, "errors", meanOverLoci(r, "genotyping_error"), 0.04, 0.015)
+}
+
+func meanOverLoci(r Result, rate string) (mean float64) {
 	for _, locus := range r.Loci {
-		n, _ := r.Find("null_frequency[" + locus + "]")
-		e, _ := r.Find("genotyping_error[" + locus + "]")
-		null, errorRate = null+n.Mean/12, errorRate+e.Mean/12
+		p, _ := r.Find(rate + "[" + locus + "]")
+		mean += p.Mean / float64(len(r.Loci))
 	}
-	testkit.Near(t, "null alleles", null, 0.12, 0.02)
-	testkit.Near(t, "errors", errorRate, 0.04, 0.015)
+	return mean
 }
 
 func rightMothers(s Stand, r Result) (right, promised float64) {

@@ -13,16 +13,11 @@ import (
 // allele seen only in juveniles is not impossible.
 const pseudoCount = 0.5
 
-// Pairs of parents are chosen under these generous rates when the true ones are estimated.
-const (
-	startingError = 0.03
-	startingNull  = 0.05
-)
-
 // markers holds the variable loci that adults and juveniles share.
 type markers struct {
 	names    []string
 	loci     mendel.Markers
+	tied     []int // the loci whose dropout follows each juvenile's failed calls
 	warnings []Warning
 }
 
@@ -60,6 +55,7 @@ func newMarkers(c Config, d Data) (m markers, err error) {
 		m.names, m.loci = append(m.names, adults.Name), append(m.loci, locus)
 		m.warnings = append(m.warnings, shiftWarnings(adults, aligned.B.Loci[l])...)
 	}
+	m.tieDropoutToFailures(c.Dropout, len(d.Juveniles.Positions))
 	if len(constant) > 0 {
 		m.warnings = append(m.warnings, warn("constant_loci", "The loci %s have a single allele or none, so they are left out.", fault.List(constant)))
 	}
@@ -71,8 +67,11 @@ func checkLocusNames(c Config, shared genotype.Matrix) error {
 	for _, l := range shared.Loci {
 		names = append(names, l.Name)
 	}
-	keys := []string{"maternal_loci", "paternal_loci", "genotyping_error", "null_alleles"}
-	for i, given := range [][]string{c.MaternalLoci, c.PaternalLoci, slices.Sorted(maps.Keys(c.Error.ByLocus)), slices.Sorted(maps.Keys(c.Null.ByLocus))} {
+	keys, lists := []string{"maternal_loci", "paternal_loci"}, [][]string{c.MaternalLoci, c.PaternalLoci}
+	for _, k := range rateKinds {
+		keys, lists = append(keys, k.setting), append(lists, slices.Sorted(maps.Keys(k.given(&c).ByLocus)))
+	}
+	for i, given := range lists {
 		for _, name := range given {
 			if !slices.Contains(names, name) {
 				return fault.New("adults and juveniles share no locus %q", name).Setting(keys[i]).Fix("%s", fault.Choose(name, names))
@@ -85,21 +84,8 @@ func checkLocusNames(c Config, shared genotype.Matrix) error {
 	return nil
 }
 
-// at returns a locus's rate, and whether that is only the start of an estimate.
-func (r Rate) at(locus string, start float64) (value float64, estimated bool) {
-	if value, ok := r.ByLocus[locus]; ok {
-		return value, false
-	}
-	if r.Estimate {
-		return start, true
-	}
-	return r.Value, false
-}
-
 func newLocus(c Config, d Data, adults, juveniles genotype.Locus) (*mendel.Locus, error) {
 	l := &mendel.Locus{Adults: adults.Calls, Juveniles: juveniles.Calls}
-	errorRate, _ := c.Error.at(adults.Name, startingError)
-	null, _ := c.Null.at(adults.Name, startingNull)
 	switch {
 	case slices.Contains(c.MaternalLoci, adults.Name):
 		l.Inheritance = mendel.Maternal
@@ -117,7 +103,7 @@ func newLocus(c Config, d Data, adults, juveniles genotype.Locus) (*mendel.Locus
 		if l.Juveniles, err = haploid(juveniles, "juveniles"); err != nil {
 			return nil, err
 		}
-		adults.Calls, null = l.Adults, 0
+		adults.Calls = l.Adults
 	}
 	l.Frequencies = adults.Frequencies(pseudoCount)
 	if given, ok := d.Frequencies[adults.Name]; ok {
@@ -127,7 +113,11 @@ func newLocus(c Config, d Data, adults, juveniles genotype.Locus) (*mendel.Locus
 			}
 		}
 	}
-	l.Set(errorRate, null)
+	var rates mendel.Rates
+	for _, k := range rateKinds {
+		*k.in(&rates), _ = k.at(&c, adults.Name, l)
+	}
+	l.Set(rates)
 	return l, nil
 }
 

@@ -7,7 +7,6 @@ import (
 	"understory/internal/random"
 	"understory/internal/special"
 	"understory/models/regeneration/internal/dispersal"
-	"understory/models/regeneration/internal/mendel"
 )
 
 // domain says where a parameter lives, and so on what scale its estimate is nearest to normal.
@@ -155,22 +154,13 @@ func (m *model) readRates(r *readings, x []float64, s state) {
 		r.add("uniform_immigration", perArea, positive, p.Female.Typical*math.Exp(x[p.UniformAt]+s.logScale))
 	}
 	for l, locus := range m.markers.loci {
-		name := m.markers.names[l]
-		freeError, freeNull := m.freeRates(l)
-		if freeError {
-			r.add("genotyping_error["+name+"]", "", share, locus.Error)
-		}
-		if freeNull {
-			r.add("null_frequency["+name+"]", "", share, locus.Null)
+		for _, k := range m.freeRates(l) {
+			r.add(k.parameter+"["+m.markers.names[l]+"]", "", share, *k.in(&locus.Rates))
 		}
 	}
-}
-
-// freeRates reports which of a locus's rates are estimated.
-func (m *model) freeRates(l int) (errorRate, null bool) {
-	_, errorRate = m.Error.at(m.markers.names[l], 0)
-	_, null = m.Null.at(m.markers.names[l], 0)
-	return errorRate, null && m.markers.loci[l].Inheritance == mendel.Nuclear
+	if tied := m.markers.tied; tied != nil {
+		r.add("dropout_power", "", positive, m.markers.loci[tied[0]].DropoutPower)
+	}
 }
 
 // readPedigree describes one draw of the juveniles' parents, at the point last evaluated.

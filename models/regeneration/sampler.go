@@ -11,6 +11,7 @@ import (
 	"understory/internal/random"
 	"understory/internal/special"
 	"understory/models/regeneration/internal/dispersal"
+	"understory/models/regeneration/internal/mendel"
 )
 
 // The blocks of a scan, in order. Once the draws are made, a short run with the
@@ -30,12 +31,12 @@ const (
 
 // walk is the whole state of a chain.
 type walk struct {
-	X           []float64
-	Error, Null []float64 // by locus
-	Patchiness  dispersal.Patchiness
-	Stream      *random.Stream
-	Samplers    [blocks]*mcmc.NUTS
-	Record      record
+	X          []float64
+	Rates      []mendel.Rates // by locus
+	Patchiness dispersal.Patchiness
+	Stream     *random.Stream
+	Samplers   [blocks]*mcmc.NUTS
+	Record     record
 }
 
 // sampler scans the blocks, each by NUTS given the others.
@@ -86,7 +87,7 @@ func newSampler(m *model, p *Pilot, env *field.Imputation, seed uint64) (*sample
 		s.Samplers[k] = mcmc.NewNUTS(len(b.coordinates), s.options(b, warmup*s.steps(k)))
 	}
 	for _, l := range m.markers.loci {
-		s.Error, s.Null = append(s.Error, l.Error), append(s.Null, l.Null)
+		s.Rates = append(s.Rates, l.Rates)
 	}
 	s.scatterStart(env)
 	return s, nil

@@ -19,8 +19,17 @@ func drawFromPrior(m *model, x []float64, stream *random.Stream) {
 			x[i] = stream.NormFloat64()
 		}
 	}
-	for l := 0; m.Error.Estimate && l < len(m.markers.loci); l++ {
-		m.markers.loci[l].Set(share.bound(stream.Normal(errorPrior.Mean, errorPrior.SD)), 0)
+	if m.markers.tied != nil {
+		power := math.Exp(stream.Normal(dropoutPowerPrior.Mean, dropoutPowerPrior.SD))
+		for _, l := range m.markers.tied {
+			m.markers.loci[l].DropoutPower = power
+		}
+	}
+	for l, locus := range m.markers.loci {
+		for _, k := range m.freeRates(l) {
+			*k.in(&locus.Rates) = share.bound(stream.Normal(k.prior.Mean, k.prior.SD))
+			locus.Set(locus.Rates)
+		}
 	}
 	if m.Error.Estimate {
 		m.parents.Retype()

@@ -166,18 +166,21 @@ func (p published) rates() (findings []report.Finding) {
 			findings = append(findings, report.Finding{Text: fmt.Sprintf(share[1], percentage(rate)), Parameters: []string{rate.Name}})
 		}
 	}
-	var nulls report.Finding
-	var loci []string
+	return slices.Concat(findings, p.commonAtLoci("null_frequency", "null alleles are"), p.commonAtLoci("juvenile_dropout", "dropout in the juveniles is"))
+}
+
+// commonAtLoci names the loci, if any, at which a fault of the calls is surely common.
+func (p published) commonAtLoci(parameter, subject string) []report.Finding {
+	var names, loci []string
 	for _, rate := range p.parameters {
-		if locus, ok := strings.CutPrefix(rate.Name, "null_frequency["); ok && rate.Q025 > 0.02 {
-			nulls.Parameters, loci = append(nulls.Parameters, rate.Name), append(loci, strings.TrimSuffix(locus, "]")+" ("+report.Percent(rate.Q50)+")")
+		if locus, ok := strings.CutPrefix(rate.Name, parameter+"["); ok && rate.Q025 > 0.02 {
+			names, loci = append(names, rate.Name), append(loci, strings.TrimSuffix(locus, "]")+" ("+report.Percent(rate.Q50)+")")
 		}
 	}
-	if loci != nil {
-		nulls.Text = "null alleles are clearly commoner than 2% at " + report.List(loci)
-		findings = append(findings, nulls)
+	if loci == nil {
+		return nil
 	}
-	return findings
+	return []report.Finding{{Text: subject + " clearly commoner than 2% at " + report.List(loci), Parameters: names}}
 }
 
 // counts words the predictions for the first few regions, and the density of a model that has nothing else to say.

@@ -120,6 +120,8 @@ func (w *paragraph) output(gamete, spread string, covariates []string) {
 	}
 }
 
+func (r locusRate) used() bool { return r.Value > 0 || r.Rule != "" || len(r.Loci) > 0 }
+
 func (r locusRate) describe() string {
 	text := fmt.Sprintf("fixed at %g", r.Value)
 	if r.Rule == estimate {
@@ -136,8 +138,14 @@ func (w *paragraph) markers() {
 		return
 	}
 	w.say("Allele frequencies were those of the adults, and the rate of genotyping error was %s.", w.Error.describe())
-	if w.Null.Value > 0 || w.Null.Rule != "" || len(w.Null.Loci) > 0 {
+	if w.Null.used() {
 		w.say("The frequency of null alleles was %s.", w.Null.describe())
+	}
+	if w.Dropout.used() {
+		w.say("The rate of allelic dropout in the juveniles was %s.", w.Dropout.describe())
+	}
+	if w.has("dropout_power") {
+		w.say("It rose with the share of loci at which a juvenile had no call.")
 	}
 	for i, loci := range [][]string{w.MaternalLoci, w.PaternalLoci} {
 		if len(loci) > 0 {

@@ -42,6 +42,7 @@ type modelSettings struct {
 
 	Error        locusRate `json:"genotyping_error" doc:"The share of calls replaced by a random genotype: a number, estimate (for each locus), or numbers by locus."`
 	Null         locusRate `json:"null_alleles" doc:"The frequency of a null allele: a number, estimate (for each locus), or numbers by locus."`
+	Dropout      locusRate `json:"juvenile_dropout" doc:"The share of heterozygous juveniles read as homozygous, as happens with poor tissue: a number, estimate (for each locus), or numbers by locus."`
 	MaternalLoci []string  `json:"maternal_loci" doc:"Haploid loci that follow the mother."`
 	PaternalLoci []string  `json:"paternal_loci" doc:"Haploid loci that follow the father."`
 
@@ -117,7 +118,7 @@ func (s modelSettings) config(f effort) model.Config {
 		Immigration: model.Immigration(s.Immigration), OutsideDensity: s.OutsideDensity.Value, EstimateOutside: s.estimatesOutside(),
 		Unsampled: model.Rate{Value: s.Unsampled.Value, Estimate: s.Unsampled.Rule == estimate}, SeedsOnTrees: s.Collected == "on_mother",
 		MotherEffects: s.individual("mothers", s.Fecundity), FatherEffects: s.individual("fathers", s.MaleFecundity), FecundityScale: s.FecundityScale,
-		Error: s.Error.rate(), Null: s.Null.rate(), MaternalLoci: s.MaternalLoci, PaternalLoci: s.PaternalLoci,
+		Error: s.Error.rate(), Null: s.Null.rate(), Dropout: s.Dropout.rate(), MaternalLoci: s.MaternalLoci, PaternalLoci: s.PaternalLoci,
 		Survival: s.Survival, Link: model.Link(s.Link), CompetitionRadius: s.CompetitionRadius, Residual: s.Residual != nil && *s.Residual,
 		Imputation: model.Imputation(s.Imputation), Cell: s.Cell,
 		Chains: f.Chains, Warmup: f.Warmup, Draws: f.Draws,

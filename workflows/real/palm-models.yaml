@@ -27,6 +27,7 @@ stages:
     draws: 250
 
   null_alleles:    {<<: *plain, null_alleles: estimate, genotyping_error: estimate}
+  dropout:         {<<: *plain, juvenile_dropout: estimate, genotyping_error: estimate}
   missing_parents: {<<: *plain, unsampled: estimate}
   fat_tails:       {<<: *plain, seed_kernel: exponential_power, pollen_kernel: exponential_power}
   unequal_parents: {<<: *plain, individual_effects: both}
@@ -44,10 +45,13 @@ stages:
   # Birds and rodents leave seeds in heaps, so the seedlings of one plot may share a mother by more than her distance explains.
   sibling_clumps: &clumped {<<: *rich, patch: PLOT, draws: 1000}
 
+  # The seedlings are more often homozygous than the adults, and a seventh of their calls failed: both are signs of poor DNA.
+  clumps_and_dropout: &dropped {<<: *clumped, juvenile_dropout: estimate}
+
   everything:
-    <<: *clumped
+    <<: *dropped
     unsampled: estimate
-    compare: [plain, null_alleles, missing_parents, fat_tails, unequal_parents, seed_2dt, all_but_missing_parents, sibling_clumps]
+    compare: [plain, null_alleles, dropout, missing_parents, fat_tails, unequal_parents, seed_2dt, all_but_missing_parents, sibling_clumps, clumps_and_dropout]
 
   # The 122 mothers that the seeds' own tissue names. This model sees other data, so it is not ranked.
   mothered:

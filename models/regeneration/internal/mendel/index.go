@@ -89,9 +89,9 @@ func (x *index) addSieve(c *crossing) {
 		}
 		s.second = s.first
 	}
-	// In a mismatch, each way of making the juvenile needs a wrong call in a parent.
+	// In a mismatch, each way of making the juvenile needs a wrong call or a dropout.
 	stray := l.Error * (max(l.population[c.call[0]], l.population[c.call[1]]) + l.Null)
-	ratio := (2*c.right*stray + c.drawn) / (c.right * surely)
+	ratio := (2*c.right*stray + c.drawn + c.dropped) / (c.right * surely)
 	x.sieves, x.costs = append(x.sieves, s), append(x.costs, -math.Log(min(ratio, 1)))
 }
 
@@ -111,9 +111,9 @@ func (c *crossing) ceiling(mother int) float64 {
 	case c.a == nil:
 		return 1
 	case c.null == nil:
-		return c.right*c.gift(mother) + c.drawn
+		return c.right*c.gift(mother) + c.drawn + c.dropped
 	}
-	return (c.right*c.gift(mother) + c.drawn) / (c.called - c.right*c.null[mother])
+	return (c.right*c.gift(mother) + c.drawn + c.dropped) / (c.called - c.right*c.null[mother])
 }
 
 // fathers visits everyone, the mother included, with whom the log probability may exceed floor.

@@ -1,9 +1,13 @@
 // Package mendel gives the probability of a juvenile's genotype given its
-// parents', allowing for wrong calls, missing calls and null alleles, and finds
+// parents', allowing for wrong calls, missing calls, null alleles and dropout, and finds
 // the pairs of parents that matter.
 package mendel
 
-import "understory/internal/genotype"
+import (
+	"math"
+
+	"understory/internal/genotype"
+)
 
 // Inheritance says which parent passes a locus on.
 type Inheritance uint8
@@ -15,24 +19,32 @@ const (
 	Paternal
 )
 
-// Locus is one marker. With probability Error a call is replaced by a draw from
-// the population. A null allele hides behind any other, and two give no call.
-//
-// Parents are numbered as Adults; the number after the last is an outsider.
+// Rates says how the calls of a locus go wrong.
+type Rates struct {
+	Error float64 // the chance that a call is replaced by a draw from the population
+	Null  float64 // the frequency of an allele that hides behind any other; two give no call
+
+	// A juvenile's call of two alleles then keeps both with chance (1 − Dropout)·Called^DropoutPower,
+	// since the poor DNA that fails at some loci loses single alleles at others.
+	Dropout, DropoutPower float64
+}
+
+// Locus is one marker. Parents are numbered as Adults; the number after the last is an outsider.
 type Locus struct {
 	Inheritance       Inheritance
 	Frequencies       []float64 // of the visible alleles, summing to 1
 	Adults, Juveniles []genotype.Pair
+	Called            []float64 // by juvenile: the share of its loci that have a call; needed only with DropoutPower
 
-	Error, Null float64 // change them with Set
+	Rates // change them with Set
 
 	population []float64   // allele frequencies, the null allele last
 	passes     [][]float64 // [allele][parent]: the chance that a gamete carries it
 }
 
-// Set fixes the error rate and the frequency of the null allele. It must be called before use.
-func (l *Locus) Set(errorRate, null float64) {
-	l.setRates(errorRate, null)
+// Set fixes the rates. It must be called before use.
+func (l *Locus) Set(rates Rates) {
+	l.setRates(rates)
 	if l.passes == nil {
 		l.passes = make([][]float64, len(l.population))
 		for a := range l.passes {
@@ -46,12 +58,12 @@ func (l *Locus) Set(errorRate, null float64) {
 	}
 }
 
-func (l *Locus) setRates(errorRate, null float64) {
-	l.Error, l.Null, l.population = errorRate, null, l.population[:0]
+func (l *Locus) setRates(rates Rates) {
+	l.Rates, l.population = rates, l.population[:0]
 	for _, p := range l.Frequencies {
-		l.population = append(l.population, p*(1-null))
+		l.population = append(l.population, p*(1-l.Null))
 	}
-	l.population = append(l.population, null)
+	l.population = append(l.population, l.Null)
 }
 
 func (l *Locus) null() int { return len(l.Frequencies) }
@@ -98,10 +110,27 @@ func (l *Locus) passTwice(parent, a, b int) float64 {
 	return ((1-l.Error)*called + l.Error*drawn) / 4
 }
 
-// Probability returns the chance of a juvenile's call, given that it has one.
+func (l *Locus) dropout(juvenile int) float64 {
+	if l.DropoutPower == 0 {
+		return l.Dropout
+	}
+	return 1 - (1-l.Dropout)*math.Pow(l.Called[juvenile], l.DropoutPower)
+}
+
+// Juvenile returns the chance of a juvenile's call, given that it has one.
 // Equal parents mean selfing, unless they are outsiders.
-func (l *Locus) Probability(call genotype.Pair, mother, father int) float64 {
+func (l *Locus) Juvenile(juvenile, mother, father int) float64 {
+	return l.probability(l.Juveniles[juvenile], l.dropout(juvenile), mother, father)
+}
+
+// Adult returns the chance of an adult's call in the population.
+func (l *Locus) Adult(adult int) float64 {
+	return l.probability(l.Adults[adult], 0, len(l.Adults), len(l.Adults))
+}
+
+func (l *Locus) probability(call genotype.Pair, dropout float64, mother, father int) float64 {
 	a, b, null, e := int(call[0]), int(call[1]), l.null(), l.Error
+	either := func(a int) float64 { return (1-e)*(l.pass(mother, a)+l.pass(father, a))/2 + e*l.population[a] }
 	switch {
 	case call == genotype.Untyped:
 		return 1
@@ -110,7 +139,6 @@ func (l *Locus) Probability(call genotype.Pair, mother, father int) float64 {
 	case l.Inheritance == Paternal:
 		return (1-e)*l.pass(father, a) + e*l.population[a]
 	case call[1] == genotype.Missing:
-		either := func(a int) float64 { return (1-e)*(l.pass(mother, a)+l.pass(father, a))/2 + e*l.population[a] }
 		return either(a) / (1 - either(null))
 	}
 	gametes := func(a, b int) float64 {
@@ -121,70 +149,30 @@ func (l *Locus) Probability(call genotype.Pair, mother, father int) float64 {
 		return (1-e)*l.pass(mother, a)*l.pass(father, b) + drawn
 	}
 	p := gametes(a, b)
-	if a != b {
-		p += gametes(b, a)
+	switch {
+	case a != b:
+		p = (1 - dropout) * (p + gametes(b, a))
+	case l.Null > 0 || dropout > 0:
+		p = withDropouts(dropout, p+(gametes(a, null)+gametes(null, a)), 2*either(a)-p)
 	}
 	if l.Null == 0 {
 		return p
 	}
-	if a == b {
-		p += gametes(a, null) + gametes(null, a)
-	}
 	return p / (1 - gametes(null, null))
 }
 
-// Trial returns a copy of l that gives Probability, and nothing else, under other rates.
-func (l *Locus) Trial(errorRate, null float64) *Locus {
-	trial := &Locus{Inheritance: l.Inheritance, Frequencies: l.Frequencies, Adults: l.Adults, Juveniles: l.Juveniles}
-	trial.setRates(errorRate, null)
+// withDropouts takes the chances that a juvenile shows one allele alone, and that it
+// carries that allele, and adds to the first the heterozygotes that lose their other.
+func withDropouts(dropout, alone, carries float64) float64 {
+	return alone + dropout/2*(carries-alone)
+}
+
+// Trial returns a copy of l that gives Juvenile and Adult, and nothing else, under other rates.
+func (l *Locus) Trial(rates Rates) *Locus {
+	trial := &Locus{Inheritance: l.Inheritance, Frequencies: l.Frequencies, Adults: l.Adults, Juveniles: l.Juveniles, Called: l.Called}
+	trial.setRates(rates)
 	return trial
 }
 
 // Passes returns each parent's chance of passing on an allele.
 func (l *Locus) Passes(allele int) []float64 { return l.passes[allele] }
-
-// crossing is Probability for one juvenile and two different parents, laid out for speed.
-type crossing struct {
-	locus      *Locus
-	call       genotype.Pair
-	a, b, null []float64 // nil unless the call is nuclear and whole
-	homozygous bool
-	right      float64 // 1 − error
-	drawn      float64 // the chance of the call by error
-	called     float64 // 1 − the chance of no call by error
-}
-
-func (l *Locus) crossing(juvenile int) crossing {
-	call := l.Juveniles[juvenile]
-	c := crossing{locus: l, call: call}
-	if l.Inheritance != Nuclear || call.Copies() < 2 {
-		return c
-	}
-	c.a, c.b, c.homozygous = l.passes[call[0]], l.passes[call[1]], call[0] == call[1]
-	if l.Null > 0 {
-		c.null = l.passes[l.null()]
-	}
-	qa, qb := l.population[call[0]], l.population[call[1]]
-	c.right, c.drawn, c.called = 1-l.Error, l.Error*2*qa*qb, 1-l.Error*l.Null*l.Null
-	if c.homozygous {
-		c.drawn = l.Error * qa * (qa + 2*l.Null)
-	}
-	return c
-}
-
-func (c *crossing) probability(mother, father int) float64 {
-	if c.a == nil || mother == father {
-		return c.locus.Probability(c.call, mother, father)
-	}
-	p := c.a[mother] * c.b[father]
-	if !c.homozygous {
-		p += c.b[mother] * c.a[father]
-	}
-	if c.null == nil {
-		return c.right*p + c.drawn
-	}
-	if c.homozygous {
-		p += c.a[mother]*c.null[father] + c.null[mother]*c.a[father]
-	}
-	return (c.right*p + c.drawn) / (c.called - c.right*c.null[mother]*c.null[father])
-}

@@ -19,18 +19,19 @@ func TestEveryGenotypeLawSumsToOne(t *testing.T) {
 	for _, c := range []struct {
 		inheritance Inheritance
 		calls       []genotype.Pair
-		error, null float64
+		rates       Rates
 	}{
-		{Nuclear, whole, 0, 0}, {Nuclear, whole, 0.05, 0}, {Nuclear, whole, 0.05, 0.2}, {Nuclear, single, 0.05, 0.2},
-		{Maternal, single, 0.05, 0}, {Paternal, single, 0.05, 0},
+		{Nuclear, whole, Rates{}}, {Nuclear, whole, Rates{Error: 0.05}}, {Nuclear, whole, Rates{Error: 0.05, Null: 0.2}},
+		{Nuclear, whole, Rates{Dropout: 0.3}}, {Nuclear, whole, Rates{Error: 0.05, Null: 0.2, Dropout: 0.3}}, {Nuclear, single, Rates{Error: 0.05, Null: 0.2, Dropout: 0.3}},
+		{Maternal, single, Rates{Error: 0.05}}, {Paternal, single, Rates{Error: 0.05}},
 	} {
 		l := &Locus{Inheritance: c.inheritance, Frequencies: []float64{0.5, 0.3, 0.2}, Adults: adults, Juveniles: c.calls}
-		l.Set(c.error, c.null)
+		l.Set(c.rates)
 		for mother := range len(adults) + 1 {
 			for father := range len(adults) + 1 {
 				sum := 0.0
 				for i, call := range c.calls {
-					p, fast := l.Probability(call, mother, father), l.crossing(i)
+					p, fast := l.Juvenile(i, mother, father), l.crossing(i)
 					sum += p
 					testkit.Near(t, "the fast path", fast.probability(mother, father), p, 1e-15)
 					if mother < len(adults) && p > fast.ceiling(mother)+1e-15 {
@@ -44,12 +45,28 @@ func TestEveryGenotypeLawSumsToOne(t *testing.T) {
 }
 
 func TestANullAlleleReconcilesOppositeHomozygotes(t *testing.T) {
-	l := &Locus{Frequencies: []float64{0.5, 0.5}, Adults: []genotype.Pair{{0, 0}, {0, 1}}}
-	l.Set(0, 0)
-	testkit.Near(t, "without", l.Probability(genotype.Pair{1, 1}, 0, 1), 0, 0)
+	l := &Locus{Frequencies: []float64{0.5, 0.5}, Adults: []genotype.Pair{{0, 0}, {0, 1}}, Juveniles: []genotype.Pair{{1, 1}}}
+	l.Set(Rates{})
+	testkit.Near(t, "without", l.Juvenile(0, 0, 1), 0, 0)
 	// She hides a null with chance 0.4/(0.4 + 0.4), and passes it to half her seeds.
-	l.Set(0, 0.2)
-	testkit.Near(t, "with", l.Probability(genotype.Pair{1, 1}, 0, 1), 0.125, 1e-15)
+	l.Set(Rates{Null: 0.2})
+	testkit.Near(t, "with", l.Juvenile(0, 0, 1), 0.125, 1e-15)
+}
+
+func TestDropoutSharesEachHeterozygoteBetweenItsHomozygotes(t *testing.T) {
+	adults := []genotype.Pair{{0, 0}, {0, 1}, {1, 2}, {2, missing}, genotype.Untyped}
+	l := &Locus{Frequencies: []float64{0.5, 0.3, 0.2}, Adults: adults, Juveniles: []genotype.Pair{{1, 1}, {0, 1}, {1, 2}}, Called: []float64{0.25, 0.25, 1}}
+	// Both alleles are kept with chance 0.8·√0.25 = 0.4, or 0.8 by the juvenile that has every call.
+	sound, poor := l.Trial(Rates{Error: 0.05, Null: 0.2}), l.Trial(Rates{Error: 0.05, Null: 0.2, Dropout: 0.2, DropoutPower: 0.5})
+	for mother := range len(adults) + 1 {
+		for father := range len(adults) + 1 {
+			chance := func(l *Locus, juvenile int) float64 { return l.Juvenile(juvenile, mother, father) }
+			testkit.Near(t, "a homozygote", chance(poor, 0), chance(sound, 0)+0.3*(chance(sound, 1)+chance(sound, 2)), 1e-15)
+			testkit.Near(t, "a poor heterozygote", chance(poor, 1), 0.4*chance(sound, 1), 1e-15)
+			testkit.Near(t, "a good one", chance(poor, 2), 0.8*chance(sound, 2), 1e-15)
+		}
+	}
+	testkit.Near(t, "an adult", poor.Adult(1), sound.Adult(1), 0)
 }
 
 type evenly struct{ adults int }
@@ -60,14 +77,14 @@ func (e evenly) Fathers(int) []float32 {
 }
 
 // family gives juvenile i the parents 2i and 2i+1, and spoils some calls.
-func family(stream *random.Stream, adults, juveniles, loci, alleles int, errorRate, null float64) (m Markers) {
+func family(stream *random.Stream, adults, juveniles, loci, alleles int, rates Rates) (m Markers) {
 	draw := func() genotype.Pair {
 		return genotype.NewPair(uint8(stream.IntN(alleles)), uint8(stream.IntN(alleles)))
 	}
 	spoil := func(calls []genotype.Pair) {
 		for i := range calls {
 			switch u := stream.Float64(); {
-			case u < errorRate:
+			case u < rates.Error:
 				calls[i] = draw()
 			case u > 0.98:
 				calls[i] = genotype.Untyped
@@ -82,11 +99,15 @@ func family(stream *random.Stream, adults, juveniles, loci, alleles int, errorRa
 			l.Adults = append(l.Adults, draw())
 		}
 		for i := range juveniles {
-			l.Juveniles = append(l.Juveniles, genotype.NewPair(l.Adults[2*i][stream.IntN(2)], l.Adults[2*i+1][stream.IntN(2)]))
+			a, b := l.Adults[2*i][stream.IntN(2)], l.Adults[2*i+1][stream.IntN(2)]
+			if stream.Bernoulli(rates.Dropout) {
+				b = a
+			}
+			l.Juveniles = append(l.Juveniles, genotype.NewPair(a, b))
 		}
 		spoil(l.Adults)
 		spoil(l.Juveniles)
-		l.Set(errorRate, null)
+		l.Set(rates)
 		m = append(m, l)
 	}
 	return m
@@ -96,9 +117,12 @@ func TestSearchLosesNoMoreThanItsTolerance(t *testing.T) {
 	const adults, juveniles, tolerance = 70, 6, 1e-6
 	for seed, c := range []struct {
 		loci, alleles int
-		error, null   float64
-	}{{8, 6, 0.02, 0}, {12, 8, 0, 0}, {12, 8, 0.05, 0.1}, {1000, 2, 0.01, 0}} {
-		m := family(random.New(uint64(seed)), adults, juveniles, c.loci, c.alleles, c.error, c.null)
+		rates         Rates
+	}{
+		{8, 6, Rates{Error: 0.02}}, {12, 8, Rates{}}, {12, 8, Rates{Error: 0.05, Null: 0.1}}, {1000, 2, Rates{Error: 0.01}},
+		{12, 8, Rates{Dropout: 0.3}}, {16, 8, Rates{Error: 0.01, Null: 0.1, Dropout: 0.3}},
+	} {
+		m := family(random.New(uint64(seed)), adults, juveniles, c.loci, c.alleles, c.rates)
 		even := evenly{adults}
 		p, err := Search{m, adults, juveniles, even, even, tolerance, 1e6}.Run(t.Context())
 		if err != nil {
