@@ -37,6 +37,8 @@ type walk struct {
 	Stream     *random.Stream
 	Samplers   [blocks]*mcmc.NUTS
 	Record     record
+
+	Error, Null []float64 // in place of Rates, in checkpoints of a release that had no dropout
 }
 
 // sampler scans the blocks, each by NUTS given the others.
