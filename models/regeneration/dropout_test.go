@@ -50,25 +50,6 @@ func TestAChainWithDropoutResumes(t *testing.T) {
 	testkit.Resumes(t, func(ctx context.Context) (Part, error) { return FitPart(ctx, c, d, nil, pilot, 0, 1) }, 3, 9)
 }
 
-func TestAChainSavedWithErrorsAndNullsAloneResumes(t *testing.T) {
-	c, d := degradedStand()
-	c.Dropout, c.Null = Rate{}, Rate{Estimate: true}
-	pilot := must(Prepare(t.Context(), c, d, nil))
-	start := func() *sampler { return must(newSampler(must(pilot.resume(c, d)), &pilot, nil, 1)) }
-	whole, stopped, resumed := start(), start(), start()
-	must(whole.scan())
-	must(stopped.scan())
-	resumed.walk, resumed.Rates = stopped.walk, nil
-	for _, r := range stopped.Rates {
-		resumed.Error, resumed.Null = append(resumed.Error, r.Error), append(resumed.Null, r.Null)
-	}
-	must(whole.scan())
-	must(resumed.scan())
-	if !slices.Equal(resumed.X, whole.X) || !slices.Equal(resumed.Rates, whole.Rates) {
-		t.Errorf("resumed, the chain is at %v with rates %v; undisturbed, at %v with %v", resumed.X, resumed.Rates, whole.X, whole.Rates)
-	}
-}
-
 func TestOnlyEstimatedDropoutFollowsUnevenFailures(t *testing.T) {
 	c, degraded := degradedStand()
 	_, whole := smallStand(func(d *Design) { d.Missing = 0 })

@@ -100,11 +100,12 @@ type block struct {
 	coordinates []int
 	withPrior   []int // those of them whose prior the space holds
 	logDensity  func(x, grad []float64) float64
+	centring
 }
 
 func (m *model) newBlock(own, reserved []int, logDensity func(x, grad []float64) float64) block {
 	free := m.space.Free(own...)
-	return block{slices.Concat(free, reserved), free, logDensity}
+	return block{coordinates: slices.Concat(free, reserved), withPrior: free, logDensity: logDensity}
 }
 
 func (b block) gather(x []float64) []float64 {
@@ -171,7 +172,9 @@ func (m *model) parentsBlock(part dispersal.Part) block {
 		f = &p.Male
 	default:
 	}
-	return m.newBlock(append(slices.Clone(f.Slopes), f.Spread), f.Effects.All(), logDensity)
+	b := m.newBlock(append(slices.Clone(f.Slopes), f.Spread), f.Effects.All(), logDensity)
+	b.centring = centring{f.Effects, f.GuessPull}
+	return b
 }
 
 // survivalBlock is the coefficients and fields, given the rain last shed.
@@ -181,10 +184,12 @@ func (m *model) survivalBlock(withMap bool) block {
 	if withMap {
 		fields = append(fields, s.Noise.All()...)
 	}
-	return m.newBlock(append(s.Slopes(), s.ResidualSD, s.ResidualRange, s.ResidualNoise), fields, func(x, grad []float64) float64 {
+	b := m.newBlock(append(s.Slopes(), s.ResidualSD, s.ResidualRange, s.ResidualNoise), fields, func(x, grad []float64) float64 {
 		logSurvival, logPrior := s.Set(x)
 		survivors := dense.Dot(m.rain, s.Values[:len(m.rain)])
 		s.Pull(x, grad, m.rain, -n/survivors)
 		return logSurvival + logPrior - n*math.Log(survivors)
 	})
+	b.centring = centring{s.Waves, s.GuessPull}
+	return b
 }

@@ -62,9 +62,6 @@ func (m *model) freeRates(l int) (free []rateKind) {
 
 // retype gives the loci the walk's rates, if they have others, and reports whether they had.
 func (s *sampler) retype() (changed bool) {
-	for l := len(s.Rates); l < len(s.Error); l++ {
-		s.Rates = append(s.Rates, mendel.Rates{Error: s.Error[l], Null: s.Null[l]})
-	}
 	for l, locus := range s.markers.loci {
 		if locus.Rates != s.Rates[l] {
 			locus.Set(s.Rates[l])

@@ -36,9 +36,8 @@ type walk struct {
 	Patchiness dispersal.Patchiness
 	Stream     *random.Stream
 	Samplers   [blocks]*mcmc.NUTS
+	Guesses    [blocks]guesses
 	Record     record
-
-	Error, Null []float64 // in place of Rates, in checkpoints of a release that had no dropout
 }
 
 // sampler scans the blocks, each by NUTS given the others.
@@ -157,26 +156,29 @@ func (s *sampler) steps(k int) int {
 
 // stride lengthens the moves of the few coefficients that share a block with many
 // values, once the metric is fitted. Their scale given those values is far below their own.
-const stride = 3
+const stride = 2
 
 func (s *sampler) move(k int) error {
 	b := s.blocks[k]
 	if len(b.coordinates) == 0 {
 		return nil
 	}
-	part, target := b.gather(s.X), s.target(b, s.X)
+	n := s.Samplers[k]
 	for range s.steps(k) {
-		fitting := len(s.Samplers[k].Windows) > 0
-		if _, err := s.Samplers[k].Step(target, part, s.Stream); err != nil {
+		windows, part := len(n.Windows), b.gather(s.X)
+		if _, err := n.Step(s.target(b, s.X), part, s.Stream); err != nil {
 			return err
 		}
-		if n := s.Samplers[k]; fitting && len(n.Windows) == 0 && len(b.coordinates) > len(b.withPrior) {
+		if b.scatter(s.X, part); windows == 0 {
+			continue
+		}
+		s.Guesses[k].learn(b, s.X, len(n.Windows) < windows)
+		if len(n.Windows) == 0 && len(b.coordinates) > len(b.withPrior) {
 			for i := range b.withPrior {
 				n.Metric.Scales[i] *= stride
 			}
 		}
 	}
-	b.scatter(s.X, part)
 	return nil
 }
 

@@ -19,6 +19,10 @@ func drawFromPrior(m *model, x []float64, stream *random.Stream) {
 			x[i] = stream.NormFloat64()
 		}
 	}
+	if p := m.parents; p != nil {
+		clear(p.Female.Effects.Pulls.Of(x))
+		clear(p.Male.Effects.Pulls.Of(x))
+	}
 	if m.markers.tied != nil {
 		power := math.Exp(stream.Normal(dropoutPowerPrior.Mean, dropoutPowerPrior.SD))
 		for _, l := range m.markers.tied {
@@ -39,6 +43,18 @@ func drawFromPrior(m *model, x []float64, stream *random.Stream) {
 	}
 }
 
+// wavesCorrection is the log weight that turns standard normal coordinates of the residual field into draws from
+// its prior. It clears their pulls. There must be no latent field.
+func wavesCorrection(m *model, x []float64) float64 {
+	if !m.Residual {
+		return 0
+	}
+	waves := m.survival.Waves
+	clear(waves.Pulls.Of(x))
+	_, logPrior := m.survival.Set(x)
+	return logPrior + floats.Dot(waves.Of(x), waves.Of(x))/2
+}
+
 // weighed checks a fit against draws from the prior, weighted by the likelihood, which need no chain.
 func weighed(t *testing.T, c Config, d Data, env Environment, draws int, names ...string) {
 	pilot, stream := must(Prepare(t.Context(), c, d, env)), random.New(1)
@@ -54,8 +70,9 @@ func weighed(t *testing.T, c Config, d Data, env Environment, draws int, names .
 	for k := range weights {
 		drawFromPrior(m, x, stream)
 		x[m.logCount] = pilot.X[m.logCount]
+		correction := wavesCorrection(m, x)
 		s := m.evaluate(x, nil)
-		if weights[k] = s.logLikelihood; !special.Finite(s.logLikelihood) {
+		if weights[k] = s.logLikelihood + correction; !special.Finite(s.logLikelihood) {
 			weights[k] = math.Inf(-1)
 		}
 		for _, r := range m.read(x, s) {
@@ -97,9 +114,16 @@ func TestAwareMapsAreSampledFromTheirPosterior(t *testing.T) {
 	weighed(t, c, d, everyFamily(stand)[:1], 40000, "seed_median_distance", "survival[slope]", "survival[drainage:poor]")
 }
 
+func TestAResidualFieldIsSampledFromItsPosterior(t *testing.T) {
+	_, d := smallStand(func(d *Design) { d.Juveniles, d.AdultDensity, d.Loci = 15, 0.0004, 0 })
+	d.Adults = Plants{}
+	c := Config{Survival: []string{"true slope"}, Residual: true, Cell: 80, Chains: 1, Draws: 3000}
+	weighed(t, c, d, nil, 40000, "survival[true slope]", "residual_sd", "residual_range", "residual_noise_share")
+}
+
 func TestAChainResumes(t *testing.T) {
 	stand, d := smallStand(nil)
-	c, env := Config{Survival: []string{"slope"}, MotherEffects: true, Null: Rate{Estimate: true}, Cell: 40, Warmup: 6, Draws: 10}, everyFamily(stand)
+	c, env := Config{Survival: []string{"slope"}, Residual: true, MotherEffects: true, Null: Rate{Estimate: true}, Cell: 40, Warmup: 12, Draws: 10}, everyFamily(stand)
 	pilot := must(Prepare(t.Context(), c, d, env))
-	testkit.Resumes(t, func(ctx context.Context) (Part, error) { return FitPart(ctx, c, d, env, pilot, 0, 1) }, 3, 9, 20)
+	testkit.Resumes(t, func(ctx context.Context) (Part, error) { return FitPart(ctx, c, d, env, pilot, 0, 1) }, 3, 15, 26)
 }

@@ -42,7 +42,7 @@ type modelSettings struct {
 
 	Error        locusRate `json:"genotyping_error" doc:"The share of calls replaced by a random genotype: a number, estimate (for each locus), or numbers by locus."`
 	Null         locusRate `json:"null_alleles" doc:"The frequency of a null allele: a number, estimate (for each locus), or numbers by locus."`
-	Dropout      locusRate `json:"juvenile_dropout,omitzero" doc:"The share of heterozygous juveniles read as homozygous, as happens with poor tissue: a number, estimate (for each locus), or numbers by locus."`
+	Dropout      locusRate `json:"juvenile_dropout" doc:"The share of heterozygous juveniles read as homozygous, as happens with poor tissue: a number, estimate (for each locus), or numbers by locus."`
 	MaternalLoci []string  `json:"maternal_loci" doc:"Haploid loci that follow the mother."`
 	PaternalLoci []string  `json:"paternal_loci" doc:"Haploid loci that follow the father."`
 

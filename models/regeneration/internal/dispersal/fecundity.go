@@ -22,9 +22,8 @@ type Trait struct {
 //
 //	Baseₕ·exp(Σ bₖ·traitₖₕ + uₕ − s²/2),   uₕ ~ N(0, s²)
 //
-// The coordinate behind uₕ is uₕ·√(1 + Iₕs²)/s, where Iₕ is about the number of
-// its offspring. That is near a standard normal whether they are many or few,
-// so no funnel forms between it and s. The sign of s is immaterial.
+// The effects are space.Centred, with Iₕ about the number of the adult's offspring.
+// The sign of s is immaterial.
 type Fecundity struct {
 	Name string
 	Base []float64
@@ -38,7 +37,7 @@ type Fecundity struct {
 
 	Slopes  []int
 	Spread  int
-	Effects space.Range
+	Effects space.Centred
 
 	Weights   []float64
 	byWeight  []float64
@@ -55,7 +54,7 @@ func (f *Fecundity) declare(s *space.Space) {
 	}
 	spread := space.Fixed(0)
 	if f.Individual {
-		spread.SD, f.Effects = spreadSD, s.Reserve(len(f.Base))
+		spread.SD, f.Effects = spreadSD, s.ReserveCentred(len(f.Base))
 	}
 	f.Spread = s.Add(f.Name+"_sd", spread)
 	f.Weights, f.byWeight, f.expected = make([]float64, len(f.Base)), make([]float64, len(f.Base)), make([]float64, len(f.Base))
@@ -74,14 +73,25 @@ func (f *Fecundity) offspring(adult int) float64 {
 	return f.Offspring[adult]
 }
 
+// standard returns an adult's uₕ/s, and its gain g.
+func (f *Fecundity) standard(x []float64, adult int) (z, gain float64) {
+	return space.Standard(f.Effects.Of(x)[adult], x[f.Spread], f.offspring(adult), f.Effects.Pulls.Of(x)[adult])
+}
+
+// GuessPull returns an adult's pull, as the gradient last taken at x suggests it, and s·g.
+func (f *Fecundity) GuessPull(x []float64, adult int) (pull, shift float64) {
+	z, gain := f.standard(x, adult)
+	return f.byWeight[adult] + f.offspring(adult)*x[f.Spread]*z, x[f.Spread] * gain
+}
+
 // set fills Weights, and returns the log prior density of the individual effects.
 func (f *Fecundity) set(x []float64) (logPrior float64) {
 	clear(f.Weights)
 	s, product := x[f.Spread], 1.0
-	for h, effect := range f.Effects.Of(x) {
-		gain := 1 / math.Sqrt(1+f.offspring(h)*s*s)
-		f.Weights[h] = s*gain*effect - s*s/2
-		logPrior -= gain * gain * effect * effect / 2
+	for h := range f.Effects.Of(x) {
+		z, gain := f.standard(x, h)
+		f.Weights[h] = s*z - s*s/2
+		logPrior -= z * z / 2
 		if product *= gain; product < 1e-200 {
 			logPrior, product = logPrior+math.Log(product), 1
 		}
@@ -102,7 +112,7 @@ func (f *Fecundity) set(x []float64) (logPrior float64) {
 	return logPrior + math.Log(product)
 }
 
-// pull turns byWeight and byTypical, which it spoils, and the prior into a gradient.
+// pull turns byWeight, byTypical and the prior into a gradient. It leaves byWeight as that in the log of each weight.
 func (f *Fecundity) pull(x, grad []float64) {
 	byLog := f.byWeight
 	for h, w := range f.Weights {
@@ -114,12 +124,12 @@ func (f *Fecundity) pull(x, grad []float64) {
 		}
 	}
 	f.byTypical = 0
-	s, byEffect := x[f.Spread], f.Effects.Of(grad)
+	s, byEffect, pulls := x[f.Spread], f.Effects.Of(grad), f.Effects.Pulls.Of(x)
 	for h, effect := range f.Effects.Of(x) {
-		squared := 1 / (1 + f.offspring(h)*s*s)
-		gain := math.Sqrt(squared)
-		byEffect[h] += byLog[h]*s*gain - effect*squared
-		grad[f.Spread] += byLog[h]*(effect*gain*squared-s) + f.offspring(h)*s*squared*(effect*effect*squared-1)
+		z, gain := f.standard(x, h)
+		byZ := byLog[h]*s - z
+		byEffect[h] += byZ * gain
+		grad[f.Spread] += byLog[h]*(z-s) + space.ByScale(byZ, effect, s, f.offspring(h), pulls[h], gain)
 	}
 }
 
@@ -132,8 +142,8 @@ func (f *Fecundity) redraw(x []float64, stream *random.Stream, logLikelihood fun
 	s, effects := x[f.Spread], f.Effects.Of(x)
 	logFactor := func(s, z float64) float64 { return s*z - s*s/2 }
 	before, standard := make([]float64, len(effects)), make([]float64, len(effects))
-	for h, effect := range effects {
-		z := effect / math.Sqrt(1+f.offspring(h)*s*s)
+	for h := range effects {
+		z, _ := f.standard(x, h)
 		before[h] = logFactor(s, z)
 		standard[h] = mcmc.Slice(func(z float64) float64 { return logLikelihood(h, logFactor(s, z)-before[h]) - z*z/2 }, z, 3, stream)
 	}
@@ -146,7 +156,9 @@ func (f *Fecundity) redraw(x []float64, stream *random.Stream, logLikelihood fun
 	}, s, 0.5, stream)
 	x[f.Spread] = s
 	for h, z := range standard {
-		effects[h], changes = z*math.Sqrt(1+f.offspring(h)*s*s), append(changes, math.Exp(logFactor(s, z)-before[h]))
+		old, gain := f.standard(x, h)
+		effects[h] += (z - old) / gain
+		changes = append(changes, math.Exp(logFactor(s, z)-before[h]))
 	}
 	return changes
 }

@@ -8,16 +8,15 @@ import (
 	"understory/internal/dense"
 	"understory/internal/geom"
 	"understory/internal/special"
+	"understory/models/regeneration/internal/space"
 )
 
 // Field is a sum of cosine waves over a padded grid, with the spectrum of the
 // covariance exp(−h/range) (Solin and Särkkä 2020), and a share of noise in each
 // cell. Were it smoother than the clumps, a sampled covariate would be made to supply the smallest.
 //
-// A wave's amplitude is x·s·g − (1 − g²)·c, with g = 1/√(1 + I·s²). Here s is its prior sd,
-// I the information that the data hold on it, and c its amplitude in the trend that the field
-// is added to. So x is near a standard normal in the posterior whether the data pin the wave
-// down or not: no funnel forms between it and s, and no ridge between it and the trend.
+// The waves' amplitudes are space.Centred. The data pull on the field plus the trend that it is added to,
+// so a wave's own pull is B − I·c, where c is its amplitude in the trend. No ridge then forms between the two.
 type Field struct {
 	across, up  axis
 	frequencies []float64 // squared, by wave
@@ -27,11 +26,13 @@ type Field struct {
 
 	shape                    Shape
 	x                        []float64
+	pulls                    []float64 // B − I·c
 	powers, slopes           []float64 // the smooth part's spectrum, and the derivative of its log in LogRange
 	weights                  []float64 // s/sd
 	gains                    []float64 // 1/√(1 + I·s²)
 	standard                 []float64 // amplitude/s
 	amplitudes, trend, mixed dense.Matrix
+	scores                   dense.Matrix // the gradient in the amplitudes
 }
 
 // axis holds, as [cell][wave], the waves along one side of the grid and the weights that find their amplitudes.
@@ -49,6 +50,7 @@ func New(grid geom.Grid, points int) *Field {
 		across: across, up: up, information: 0.5 * float64(points),
 		powers: make([]float64, n), weights: make([]float64, n), slopes: make([]float64, n), gains: make([]float64, n),
 		standard: make([]float64, n), trend: dense.New(len(fy), len(fx)), amplitudes: dense.New(len(fy), len(fx)), mixed: dense.New(len(fy), grid.Cols),
+		pulls: make([]float64, n), scores: dense.New(len(fy), len(fx)),
 	}
 	for row, y := range fy {
 		for col, x := range fx {
@@ -98,8 +100,8 @@ func (f *Field) informed(wave int) float64 { return f.information * float64(min(
 func (f *Field) Dim() int { return len(f.frequencies) }
 
 // Set fills values with the field, and returns the log prior density of x.
-// The trend, by cell, only changes which x gives which field. It is nil at every call or at none.
-func (f *Field) Set(shape Shape, x, trend, values []float64) (logPrior float64) {
+// The pulls and the trend, by cell, only change which x gives which field. The trend is nil at every call or at none.
+func (f *Field) Set(shape Shape, x, pulls, trend, values []float64) (logPrior float64) {
 	if f.shape, f.x = shape, x; trend != nil {
 		f.decompose(f.trend, f.up.analysis, trend, f.across.analysis)
 	}
@@ -117,8 +119,8 @@ func (f *Field) Set(shape Shape, x, trend, values []float64) (logPrior float64) 
 		f.powers[k], f.slopes[k] = f.powers[k]*norm, f.slopes[k]-meanSlope
 		f.weights[k] = math.Sqrt(f.powers[k] + white)
 		s := shape.SD * f.weights[k]
-		gain := 1 / math.Sqrt(1+f.informed(k)*s*s)
-		u := gain * (x[k] - f.informed(k)*s*gain*f.trend.Data[k])
+		f.pulls[k] = pulls[k] - f.informed(k)*f.trend.Data[k]
+		u, gain := space.Standard(x[k], s, f.informed(k), f.pulls[k])
 		f.gains[k], f.standard[k], f.amplitudes.Data[k] = gain, u, s*u
 		logPrior -= u * u / 2
 		if product *= gain; product < 1e-200 {
@@ -132,14 +134,14 @@ func (f *Field) Set(shape Shape, x, trend, values []float64) (logPrior float64) 
 // Pull takes a gradient in the values last Set, adds that of the log prior, and
 // adds the result to the gradient in x. It fills byTrend, unless nil, and returns the derivatives in the shape.
 func (f *Field) Pull(byValue, byX, byTrend []float64) (by Shape) {
-	f.decompose(f.amplitudes, f.up.waves, byValue, f.across.waves)
+	f.decompose(f.scores, f.up.waves, byValue, f.across.waves)
 	var byWhite, bySmooth float64
-	for k, pull := range f.amplitudes.Data {
+	for k, score := range f.scores.Data {
 		s, gain, u := f.shape.SD*f.weights[k], f.gains[k], f.standard[k]
-		byU, damped := pull*s-u, f.informed(k)*gain*gain
+		byU := score*s - u
 		byX[k] += byU * gain
-		f.amplitudes.Data[k] = -byU * damped * s // in c
-		byS := pull*u - damped*(s+byU*(f.x[k]*s*gain+f.trend.Data[k]*(2*gain*gain-1)))
+		f.amplitudes.Data[k] = -byU * f.informed(k) * gain * gain * s // in c
+		byS := score*u + space.ByScale(byU, f.x[k], s, f.informed(k), f.pulls[k], gain)
 		byPower := byS / f.weights[k] // times 2/sd
 		by.SD, by.LogRange = by.SD+byS*f.weights[k], by.LogRange+byPower*f.powers[k]*f.slopes[k]
 		byWhite, bySmooth = byWhite+byPower, bySmooth+byPower*f.powers[k]
@@ -151,4 +153,10 @@ func (f *Field) Pull(byValue, byX, byTrend []float64) (by Shape) {
 	by.LogRange *= f.shape.SD / 2
 	by.LogitNoise = f.shape.SD / 2 * noise * (byWhite*(1-noise)/f.insideTotal - bySmooth)
 	return by
+}
+
+// GuessPull returns a wave's B, as the gradient last Pulled suggests it, and s·g.
+func (f *Field) GuessPull(wave int) (pull, shift float64) {
+	s := f.shape.SD * f.weights[wave]
+	return f.scores.Data[wave] + f.informed(wave)*(f.trend.Data[wave]+s*f.standard[wave]), s * f.gains[wave]
 }

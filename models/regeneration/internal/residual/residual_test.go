@@ -17,7 +17,7 @@ func TestTheFieldHasItsStatedCovariance(t *testing.T) {
 	for k := range x {
 		clear(x)
 		x[k] = 1
-		f.Set(Shape{SD: 1.5, LogRange: math.Log(25)}, x, nil, values)
+		f.Set(Shape{SD: 1.5, LogRange: math.Log(25)}, x, make([]float64, f.Dim()), nil, values)
 		variance, covariance = variance+values[centre]*values[centre], covariance+values[centre]*values[centre+5]
 	}
 	testkit.Near(t, "sd", math.Sqrt(variance), 1.5, 0.15)
@@ -29,7 +29,7 @@ func TestAWellKnownFieldMakesUpForItsTrend(t *testing.T) {
 	f, stream := New(grid, 1e12), random.New(1)
 	trend, values := make([]float64, grid.Len()), make([]float64, grid.Len())
 	stream.Normals(trend)
-	f.Set(Shape{SD: 1, LogRange: math.Log(25)}, make([]float64, f.Dim()), trend, values)
+	f.Set(Shape{SD: 1, LogRange: math.Log(25)}, make([]float64, f.Dim()), make([]float64, f.Dim()), trend, values)
 	for cell, value := range values {
 		testkit.Near(t, "trend plus field", trend[cell]+value, trend[0]+values[0], 1e-6)
 	}

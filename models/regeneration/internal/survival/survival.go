@@ -55,7 +55,8 @@ type Model struct {
 	Site
 	Intercept                                int
 	ResidualSD, ResidualRange, ResidualNoise int
-	Waves, Noise                             space.Range // the residual field, and the whitened latent ones
+	Waves                                    space.Centred // of the residual field
+	Noise                                    space.Range   // the latent fields, whitened
 
 	Values   []float64 // survival, by habitat
 	Residual []float64 // by cell
@@ -97,7 +98,7 @@ func New(site Site, env *field.Imputation, s *space.Space) *Model {
 		m.Residual, m.byResidual = make([]float64, m.ResidualGrid.Len()), make([]float64, m.ResidualGrid.Len())
 		spread.SD, reach = 1, space.Prior{Mean: math.Log(math.Sqrt(m.ResidualGrid.Bounds().Area()) / 12), SD: 0.7}
 		noise = space.Prior{Mean: special.Logit(0.2), SD: 1}
-		if m.Waves = s.Reserve(m.residual.Dim()); len(m.Covariates) > 0 && juveniles >= trendJuveniles {
+		if m.Waves = s.ReserveCentred(m.residual.Dim()); len(m.Covariates) > 0 && juveniles >= trendJuveniles {
 			m.trend = newTrend(m.ResidualGrid, m.ResidualCell[:len(m.Counts)])
 		}
 	}
@@ -200,7 +201,7 @@ func (m *Model) fill(x []float64, habitats int) (logPrior float64) {
 	if m.residual != nil {
 		shape := residual.Shape{SD: x[m.ResidualSD], LogRange: x[m.ResidualRange], LogitNoise: x[m.ResidualNoise]}
 		m.trend.set(eta)
-		logPrior += m.residual.Set(shape, m.Waves.Of(x), m.trend.values, m.Residual)
+		logPrior += m.residual.Set(shape, m.Waves.Of(x), m.Waves.Pulls.Of(x), m.trend.values, m.Residual)
 		for h, cell := range m.ResidualCell[:habitats] {
 			eta[h] += m.Residual[cell]
 		}
@@ -267,6 +268,11 @@ func (m *Model) Pull(x, grad, rain []float64, bySurvivors float64) {
 	if m.law != nil {
 		m.pullMap(x, grad)
 	}
+}
+
+// GuessPull is that of the residual field.
+func (m *Model) GuessPull(_ []float64, wave int) (pull, shift float64) {
+	return m.residual.GuessPull(wave)
 }
 
 func (c *Covariate) pull(byEta, grad []float64) {
