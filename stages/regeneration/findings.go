@@ -166,7 +166,19 @@ func (p published) rates() (findings []report.Finding) {
 			findings = append(findings, report.Finding{Text: fmt.Sprintf(share[1], percentage(rate)), Parameters: []string{rate.Name}})
 		}
 	}
-	return slices.Concat(findings, p.commonAtLoci("null_frequency", "null alleles are"), p.commonAtLoci("juvenile_dropout", "dropout in the juveniles is"))
+	return slices.Concat(findings, p.commonAtLoci("null_frequency", "null alleles are"), p.commonAtLoci("juvenile_dropout", "dropout in the juveniles is"), p.poorDNA())
+}
+
+// poorDNA words the power of dropout, if it is estimated, as its effect on one juvenile.
+func (p published) poorDNA() []report.Finding {
+	power, ok := p.parameters.Find("dropout_power")
+	if !ok {
+		return nil
+	}
+	var lost stage.Parameter
+	lost.Q025, lost.Q50, lost.Q975 = 1-math.Pow(0.75, power.Q025), 1-math.Pow(0.75, power.Q50), 1-math.Pow(0.75, power.Q975)
+	text := "in a juvenile with no call at a quarter of its loci, a further " + percentage(lost) + " of heterozygous loci are read as homozygous"
+	return []report.Finding{{Text: text, Parameters: []string{power.Name}}}
 }
 
 // commonAtLoci names the loci, if any, at which a fault of the calls is surely common.

@@ -2,11 +2,14 @@ package regeneration_test
 
 import (
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"understory/formats/report"
 	"understory/formats/table"
 	"understory/internal/fault"
 	"understory/internal/slice"
@@ -100,6 +103,21 @@ func TestGoldenWithPatches(t *testing.T) {
 	p.Golden("regeneration")
 	if spread := p.Parameter("regeneration", "patch_cv"); !(spread.Q025 < 0.5) {
 		t.Errorf("siblings were scattered by the kernel alone, yet patch_cv is %+v", spread)
+	}
+}
+
+func TestTheReportWordsDropout(t *testing.T) {
+	study := small(t)
+	study.Workflow = before(study.Workflow, "environment") + "  regeneration: {kind: regeneration, adults: adults, juveniles: juveniles,\n" +
+		"    adult_window: [0, 0, 160, 160], likelihood: conditional, juvenile_dropout: estimate, chains: 1, warmup: 20, draws: 60}\n" +
+		"  summary: {kind: summary, of: regeneration}\n"
+	p := workflowtest.New(t, study).Run()
+	power := p.Parameter("regeneration", "dropout_power")
+	lost := func(power float64) float64 { return 100 * (1 - math.Pow(0.75, power)) }
+	share, _, _ := report.Round(lost(power.Q50), lost(power.Q025), lost(power.Q975))
+	page, err := os.ReadFile(filepath.Join(p.Out, "summary", "report.html"))
+	if err != nil || !says(string(page), "a further "+share+"%", "allelic dropout in the juveniles was estimated") {
+		t.Errorf("the report does not give a loss of %s%% and its method: %v", share, err)
 	}
 }
 

@@ -55,3 +55,11 @@ func TestOnlyALongPositiveTailGetsALogAxis(t *testing.T) {
 		t.Error("even draws got a log axis")
 	}
 }
+
+func TestEffectiveDrawsAreRoundedButNotUpToAThreshold(t *testing.T) {
+	for ess, want := range map[float64]string{315.7: "316", 315.2: "315", 399.7: "399", 400.2: "400", 99.6: "99"} {
+		if got := essText(ess); got != want {
+			t.Errorf("%g effective draws are written %s, not %s", ess, got, want)
+		}
+	}
+}

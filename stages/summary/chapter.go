@@ -75,7 +75,7 @@ func parametersTable(parameters stage.Parameters) report.Table {
 			interval = "–"
 		}
 		if sampled {
-			t.Rows = append(t.Rows, []string{name, mean, median, interval, rhatText(p.Rhat), wholeText(p.ESSBulk)})
+			t.Rows = append(t.Rows, []string{name, mean, median, interval, rhatText(p.Rhat), essText(p.ESSBulk)})
 		} else {
 			t.Rows = append(t.Rows, []string{name, mean, interval})
 		}
@@ -90,7 +90,14 @@ func rhatText(rhat float64) string {
 	return strconv.FormatFloat(rhat, 'f', 3, 64)
 }
 
-func wholeText(x float64) string { return report.Number(math.Floor(x)) }
+// essText rounds as the stages' warnings do, but never up to a threshold that was missed.
+func essText(ess float64) string {
+	whole := math.RoundToEven(ess)
+	if whole == stage.GoodESS || whole == stage.FailingESS {
+		whole = math.Min(whole, math.Floor(ess))
+	}
+	return report.Number(whole)
+}
 
 // convergenceMethods is a closing paragraph of methods, if any stage ran chains.
 func convergenceMethods(chapters []page.Chapter, all map[string]results) []page.Chapter {

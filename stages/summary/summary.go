@@ -16,7 +16,7 @@ import (
 var Kind = stage.Kind{
 	Name:    kindName,
 	Summary: "Gather parameters and diagnostics, and write report.html",
-	Version: 1,
+	Version: 2,
 	New:     func() stage.Settings { return &settings{Title: "Results of the study"} },
 }
 

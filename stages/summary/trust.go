@@ -109,7 +109,7 @@ func (e evidence) byDiagnostics(parameters stage.Parameters) page.Verdict {
 	}
 	worst := slices.MaxFunc(parameters, func(a, b stage.Parameter) int { return int(levelOf(a) - levelOf(b)) })
 	verdict := page.Verdict{Level: levelOf(worst)}
-	figures := fmt.Sprintf("%s (R-hat %s, %s effective draws)", worst.Name, rhatText(worst.Rhat), wholeText(worst.ESSBulk))
+	figures := fmt.Sprintf("%s (R-hat %s, %s effective draws)", worst.Name, rhatText(worst.Rhat), essText(worst.ESSBulk))
 	switch {
 	case math.IsNaN(worst.Mean):
 		return page.Verdict{Level: page.Failed, Reason: "there is no estimate of " + worst.Name + "; try a simpler model"}
