@@ -26,7 +26,7 @@ type Config struct {
 	Immigration Immigration
 	// OutsideDensity is that of the adults inside if it is nil.
 	OutsideDensity  *float64
-	EstimateOutside bool // make OutsideDensity the centre of a prior
+	EstimateOutside bool // make OutsideDensity the centre of a prior; a Bayesian fit then also lets outside mothers be few, and have mapped mates
 	Unsampled       Rate // the share of adults in their window that were not mapped
 	SeedsOnTrees    bool // juveniles with known mothers were collected before dispersal
 

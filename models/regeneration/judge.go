@@ -88,8 +88,8 @@ func (m *model) judgeIdentification(_ Result, _ Pilot, parts []Part) []Warning {
 				draws = append(draws, draw[k])
 			}
 		}
-		// The density outside is expected to lean on its prior.
-		leans := m.parents != nil && i == m.parents.OutsideAt && !m.MaximumLikelihood
+		// What lies outside is expected to lean on its prior.
+		leans := m.parents != nil && (i == m.parents.OutsideAt || i == m.parents.OutsideSeedAt) && !m.MaximumLikelihood
 		if !leans && !(stat.StdDev(draws, nil) < unidentified*m.space.Priors[i].SD) {
 			vague = append(vague, m.space.Names[i])
 		}

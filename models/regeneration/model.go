@@ -136,6 +136,11 @@ func (m *model) describeOutside(s *dispersal.Stand) {
 	if m.EstimateOutside && (s.PollenFamily != "" || !s.UniformSeed) {
 		s.Outside.SD = 0.5
 	}
+	// Maximum likelihood keeps the published model. Without pollen, the density itself follows the seed.
+	if m.EstimateOutside && !m.MaximumLikelihood && s.PollenFamily != "" && s.SeedFamily != "" && !s.UniformSeed {
+		const sd = 0.5
+		s.OutsideSeed, s.OutsideMates = space.Prior{Mean: -sd * sd / 2, SD: sd}, true
+	}
 }
 
 // fecundity describes the output of one kind of gamete, of which one sex makes none.

@@ -150,6 +150,9 @@ func (m *model) readRates(r *readings, x []float64, s state) {
 	if m.estimated(p.OutsideAt) {
 		r.add("outside_density", perArea, positive, p.OutsideDensity(x))
 	}
+	if m.estimated(p.OutsideSeedAt) {
+		r.add("outside_seed_factor", "", positive, math.Exp(x[p.OutsideSeedAt]))
+	}
 	if m.estimated(p.UniformAt) {
 		r.add("uniform_immigration", perArea, positive, p.Female.Typical*math.Exp(x[p.UniformAt]+s.logScale))
 	}

@@ -104,8 +104,8 @@ func weighed(t *testing.T, c Config, d Data, env Environment, draws int, names .
 func TestParentsAreSampledFromTheirPosterior(t *testing.T) {
 	stand, d := smallStand(func(d *Design) { d.Juveniles, d.AdultDensity, d.Error = 12, 0.0004, 0.1 })
 	d.Fecundity = []Trait{{"dbh", stand.DBH}}
-	c := Config{MotherEffects: true, FatherEffects: true, Error: Rate{Estimate: true}, Selfing: SelfingFree, Cell: 40, Chains: 1, Draws: 2000}
-	weighed(t, c, d, nil, 20000, "seed_mean_distance", "fecundity[dbh]", "fecundity_sd", "male_fecundity_sd", "selfing_rate", "genotyping_error[L1]")
+	c := Config{MotherEffects: true, FatherEffects: true, Error: Rate{Estimate: true}, Selfing: SelfingFree, EstimateOutside: true, Cell: 40, Chains: 1, Draws: 2000}
+	weighed(t, c, d, nil, 20000, "seed_mean_distance", "fecundity[dbh]", "fecundity_sd", "male_fecundity_sd", "selfing_rate", "genotyping_error[L1]", "outside_seed_factor")
 }
 
 func TestAwareMapsAreSampledFromTheirPosterior(t *testing.T) {

@@ -94,6 +94,9 @@ func (w *paragraph) outsiders() {
 	default:
 		w.say("Adults outside the plot were spread evenly, as densely as inside it.")
 	}
+	if w.has("outside_seed_factor") {
+		w.say("Their seed had a random factor of its own.")
+	}
 	if w.has("uniform_immigration") {
 		w.say("Immigrant seed fell evenly over the plot.")
 	}

@@ -38,6 +38,11 @@ type Stand struct {
 	Selfing, Unsampled, Outside space.Prior
 	// OutsideAsInside makes Outside relative to the density inside, unsampled adults included.
 	OutsideAsInside bool
+	// OutsideSeed is the prior on the log of a factor on the seed from outside. That seed comes
+	// from the few trees near the edge, which chance makes more or fewer than the density implies.
+	OutsideSeed space.Prior
+	// OutsideMates lets an outside mother have a mapped mate, as an unsampled one always may; see strays.
+	OutsideMates bool
 
 	// Rain covers the census. Without one, the likelihood is conditional on positions.
 	Rain *mesh.Rain
@@ -67,7 +72,7 @@ type Model struct {
 	Stand
 	Seed, Pollen Flight
 	// The coordinates of the rates.
-	SelfingAt, UnsampledAt, OutsideAt, UniformAt int
+	SelfingAt, UnsampledAt, OutsideAt, OutsideSeedAt, UniformAt int
 
 	Patchiness Patchiness
 
@@ -83,8 +88,8 @@ type Model struct {
 	strays  strays
 }
 
-// rates holds the selfing rate and the densities of unmapped adults.
-type rates struct{ selfing, hidden, outside, uniform float64 }
+// rates holds the selfing rate, the densities of unmapped adults, and the factor on seed from outside.
+type rates struct{ selfing, hidden, outside, uniform, outsideSeed float64 }
 
 // New declares the coordinates. Call Use before Set.
 func New(stand Stand, s *space.Space) *Model {
@@ -96,6 +101,7 @@ func New(stand Stand, s *space.Space) *Model {
 	}
 	m.SelfingAt, m.UnsampledAt = s.Add("selfing_rate", m.Selfing), s.Add("unsampled_share", m.Unsampled)
 	m.OutsideAt, m.UniformAt = s.Add("outside_density", m.Outside), s.Add("uniform_immigration", uniform)
+	m.OutsideSeedAt = s.Add("outside_seed_factor", m.OutsideSeed)
 	m.Female.declare(s)
 	m.Male.declare(s)
 	for i := range m.Juveniles {
@@ -124,7 +130,7 @@ func (m *Model) declareFlight(s *space.Space, name string, family kernel.Family)
 
 // Kernels lists the coordinates that belong to neither fecundity.
 func (m *Model) Kernels() []int {
-	return []int{m.Seed.Size, m.Seed.Shape, m.Pollen.Size, m.Pollen.Shape, m.SelfingAt, m.UnsampledAt, m.OutsideAt, m.UniformAt}
+	return []int{m.Seed.Size, m.Seed.Shape, m.Pollen.Size, m.Pollen.Shape, m.SelfingAt, m.UnsampledAt, m.OutsideAt, m.UniformAt, m.OutsideSeedAt}
 }
 
 // distance keeps plants recorded at one spot apart: by about a trunk's width
@@ -164,7 +170,7 @@ func (m *Model) Retype() {
 func (m *Model) ratesAt(x []float64) rates {
 	r := rates{
 		selfing: special.Logistic(x[m.SelfingAt]), hidden: m.density * math.Exp(x[m.UnsampledAt]),
-		outside: math.Exp(x[m.OutsideAt]), uniform: math.Exp(x[m.UniformAt]),
+		outside: math.Exp(x[m.OutsideAt]), uniform: math.Exp(x[m.UniformAt]), outsideSeed: math.Exp(x[m.OutsideSeedAt]),
 	}
 	if m.OutsideAsInside {
 		r.outside *= m.density + r.hidden
@@ -227,5 +233,6 @@ func (m *Model) Pull(x, grad []float64, moved Part, bySurvivors float64) {
 	grad[m.SelfingAt] += by.selfing * r.selfing * (1 - r.selfing)
 	grad[m.UnsampledAt] += by.hidden * r.hidden
 	grad[m.OutsideAt] += by.outside * r.outside
+	grad[m.OutsideSeedAt] += by.outsideSeed * r.outsideSeed
 	grad[m.UniformAt] += by.uniform * r.uniform
 }

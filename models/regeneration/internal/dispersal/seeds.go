@@ -62,7 +62,7 @@ func (m *Model) strangers(r rates) (level, edge float64) {
 	if m.UniformSeed {
 		r.outside = 0
 	}
-	return m.Female.Typical * (r.hidden + r.uniform), m.Female.Typical * (r.outside - r.hidden)
+	return m.Female.Typical * (r.hidden + r.uniform), m.Female.Typical * (r.outside*r.outsideSeed - r.hidden)
 }
 
 // strangersAt is that rain at a juvenile, as last Set.
@@ -184,7 +184,8 @@ func (m *Model) pullSeeds(grad []float64, bySurvivors float64, kernelMoved bool)
 	m.byRates.hidden += m.Female.Typical * (g.level - g.edge)
 	m.byRates.uniform += m.Female.Typical * g.level
 	if !m.UniformSeed {
-		m.byRates.outside += m.Female.Typical * g.edge
+		m.byRates.outside += m.Female.Typical * g.edge * m.rates.outsideSeed
+		m.byRates.outsideSeed += m.Female.Typical * g.edge * m.rates.outside
 	}
 }
 

@@ -8,8 +8,8 @@ import (
 )
 
 // strays finds the fathers of juveniles whose mother is unmapped. A mother that
-// was missed inside the window usually has a mapped mate; were he not allowed
-// for, he would pass for a distant mother.
+// was missed, or stands just outside the window, often has a mapped mate; were
+// he not allowed for, he would pass for a distant mother.
 //
 // She is taken to stand where the juvenile does, and the pollen kernel is
 // widened by the seed's flight: their squared sizes add.
@@ -29,11 +29,15 @@ type strays struct {
 // strayLoss bounds the share of a juvenile's intensity that the fathers left out would add.
 const strayLoss = 1e-5
 
+// maxMateLinks bounds the pairs of adult and juvenile that every gradient visits for the sake of OutsideMates alone.
+const maxMateLinks = 2_000_000
+
 func (m *Model) prepareStrays() {
-	if m.SeedFamily == "" || m.PollenFamily == "" || math.IsInf(m.Unsampled.Mean, -1) {
+	s, n := &m.strays, len(m.Juveniles)
+	mates := m.OutsideMates && (!m.Male.varies() || n*len(m.Adults) <= maxMateLinks)
+	if m.SeedFamily == "" || m.PollenFamily == "" || math.IsInf(m.Unsampled.Mean, -1) && !mates {
 		return
 	}
-	s, n := &m.strays, len(m.Juveniles)
 	link := func(juvenile, adult int) (distance, factor float64) {
 		return m.distance(m.PollenFamily, m.Juveniles[juvenile], m.Adults[adult]), 1
 	}
