@@ -33,6 +33,25 @@ func (b Boundary) Distance(p Point) float64 {
 	return nearest
 }
 
+// Nearest returns that point. From the centre of a circle it lies due east.
+func (b Boundary) Nearest(p Point) (nearest Point) {
+	least := math.Inf(1)
+	offer := func(q Point) {
+		if d := p.SquaredDistance(q); d < least {
+			least, nearest = d, q
+		}
+	}
+	for _, e := range b.Edges {
+		along := e.To.Sub(e.From)
+		offer(e.From.Add(along.Scale(min(max(p.Sub(e.From).Dot(along)/along.Dot(along), 0), 1))))
+	}
+	for _, c := range b.Circles {
+		sin, cos := math.Sincos(math.Atan2(p.Y-c.Centre.Y, p.X-c.Centre.X))
+		offer(c.Centre.Add(Point{cos, sin}.Scale(c.Radius)))
+	}
+	return nearest
+}
+
 // Length returns the perimeter.
 func (b Boundary) Length() float64 {
 	length := 0.0

@@ -162,3 +162,17 @@ func TestLocate(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNearestPointLiesOnTheBoundaryAtItsDistance(t *testing.T) {
+	disc := Window{Discs: []Circle{{Point{8, 1}, 2}}}
+	boundary, stream := Union(Rect(0, 0, 2, 2), Rect(2, 1, 4, 4), disc).Boundary(), random.New(1)
+	points := []Point{{8, 1}, {2, 2}}
+	for range 200 {
+		points = append(points, Point{stream.Uniform(-2, 12), stream.Uniform(-3, 6)})
+	}
+	for _, p := range points {
+		nearest := boundary.Nearest(p)
+		testkit.Near(t, "its distance from the point", p.Distance(nearest), boundary.Distance(p), 1e-12)
+		testkit.Near(t, "its distance from the boundary", boundary.Distance(nearest), 0, 1e-12)
+	}
+}

@@ -117,6 +117,29 @@ func TestEveryExtensionRecoversItsTruth(t *testing.T) {
 	}
 }
 
+// In the published model, the mapped mate of an outside mother passes for the mother.
+func TestOutsideMothersWithMappedMatesAreCounted(t *testing.T) {
+	testkit.Slow(t)
+	var truth, published, estimated float64
+	for seed := range uint64(6) {
+		design := Lifelike()
+		design.Seed, design.Soil, design.Cell, design.FecundityDBH = seed, design.Soil[:1], 10, 0
+		design.Soil[0].Effect, design.JuvenileWindow, design.Juveniles, design.Alleles = 0, design.AdultWindow, 300, 6
+		stand := simulated(t, design)
+		count := func(estimate bool) float64 {
+			c := Config{Error: Rate{Value: design.Error}, EstimateOutside: estimate, Chains: 1, Warmup: 40, Draws: 60}
+			immigration, _ := must(Fit(t.Context(), c, dataOf(design, stand), nil)).Find("seed_immigration")
+			return immigration.Mean * float64(len(stand.Mother))
+		}
+		truth += float64(len(slices.DeleteFunc(slices.Clone(stand.Mother), func(mother int) bool { return mother >= 0 })))
+		published, estimated = published+count(false), estimated+count(true)
+	}
+	testkit.Near(t, "juveniles of outside mothers, as a share of the truth", estimated/truth, 1, 0.08)
+	if published > 0.88*truth {
+		t.Errorf("the published model finds %.0f of %.0f, so these stands test little", published, truth)
+	}
+}
+
 // The mapped mate of a missed mother must not pass for a distant mother.
 func TestMissedMothersDoNotLengthenDispersal(t *testing.T) {
 	stand, r := variant{func(d *Design) { d.Unsampled = 0.25 }, func(c *Config, _ *Data, _ Stand) { c.Unsampled.Estimate = true }}.run(t)

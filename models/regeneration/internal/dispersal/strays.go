@@ -3,6 +3,8 @@ package dispersal
 import (
 	"math"
 
+	"understory/internal/geom"
+	"understory/internal/slice"
 	"understory/internal/special"
 	"understory/models/regeneration/internal/kernel"
 )
@@ -11,9 +13,12 @@ import (
 // was missed, or stands just outside the window, often has a mapped mate; were
 // he not allowed for, he would pass for a distant mother.
 //
-// She is taken to stand where the juvenile does, and the pollen kernel is
-// widened by the seed's flight: their squared sizes add.
+// A missed mother is taken to stand where the juvenile does. If none was missed,
+// she stands at its mirror image in the nearest edge: a seed that crosses an edge
+// flies as far on either side, on average. The pollen kernel is widened by the
+// seed's flight: their squared sizes add.
 type strays struct {
+	places []geom.Point // by juvenile: of the mother
 	chance []float64 // by juvenile: P(G | unmapped mother)
 
 	first, father []int32 // juvenile i may have the fathers from first[i] to first[i+1]
@@ -35,18 +40,23 @@ const maxMateLinks = 2_000_000
 func (m *Model) prepareStrays() {
 	s, n := &m.strays, len(m.Juveniles)
 	mates := m.OutsideMates && (!m.Male.varies() || n*len(m.Adults) <= maxMateLinks)
-	if m.SeedFamily == "" || m.PollenFamily == "" || math.IsInf(m.Unsampled.Mean, -1) && !mates {
+	missed := !math.IsInf(m.Unsampled.Mean, -1)
+	if m.SeedFamily == "" || m.PollenFamily == "" || !missed && !mates {
 		return
 	}
+	if s.places = m.Juveniles; !missed {
+		edge := m.Window.Boundary()
+		s.places = slice.Map(m.Juveniles, func(p geom.Point) geom.Point { return p.Add(edge.Nearest(p).Sub(p).Scale(2)) })
+	}
 	link := func(juvenile, adult int) (distance, factor float64) {
-		return m.distance(m.PollenFamily, m.Juveniles[juvenile], m.Adults[adult]), 1
+		return m.distance(m.PollenFamily, s.places[juvenile], m.Adults[adult]), 1
 	}
 	if m.Male.varies() {
 		s.mapped = kernel.FreeSums(n, len(m.Adults), link)
 	} else {
 		s.mapped = kernel.FixedSums(n, m.Male.Base, link)
 	}
-	s.beyond, s.total, s.outcrossed, s.chance = kernel.NewEscapes(m.Window, m.Juveniles), make([]float64, n), make([]float64, n), make([]float64, n)
+	s.beyond, s.total, s.outcrossed, s.chance = kernel.NewEscapes(m.Window, s.places), make([]float64, n), make([]float64, n), make([]float64, n)
 }
 
 func (m *Model) mayStray(juvenile int) bool {
@@ -61,7 +71,7 @@ func (m *Model) linkStrays() {
 		return
 	}
 	least := strayLoss / (m.density * m.Female.plain())
-	for i, at := range m.Juveniles {
+	for i, at := range s.places {
 		odds := m.Markers.Odds(i, m.Pairs.LogScale[i])
 		for father := 0; m.mayStray(i) && father < len(m.Adults); father++ {
 			if m.Male.Base[father] > 0 && odds(len(m.Adults), father) > least {
