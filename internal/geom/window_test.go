@@ -165,10 +165,10 @@ func TestLocate(t *testing.T) {
 
 func TestTheNearestPointLiesOnTheBoundaryAtItsDistance(t *testing.T) {
 	disc := Window{Discs: []Circle{{Point{8, 1}, 2}}}
-	boundary, stream := Union(Rect(0, 0, 2, 2), Rect(2, 1, 4, 4), disc).Boundary(), random.New(1)
+	boundary, stream := Union(Rect(0, 0, 2, 2), Rect(2, 1, 4, 4), disc).Boundary(), rand.New(rand.NewPCG(1, 2))
 	points := []Point{{8, 1}, {2, 2}}
 	for range 200 {
-		points = append(points, Point{stream.Uniform(-2, 12), stream.Uniform(-3, 6)})
+		points = append(points, Point{14*stream.Float64() - 2, 9*stream.Float64() - 3})
 	}
 	for _, p := range points {
 		nearest := boundary.Nearest(p)
