@@ -19,7 +19,7 @@ import (
 var Kind = stage.Kind{
 	Name:          "regeneration",
 	Summary:       "Seed and pollen dispersal, fecundity, survival and parentage from mapped adults and juveniles",
-	Version:       2,
+	Version:       3,
 	New:           func() stage.Settings { return newSettings() },
 	NewSimulation: func() stage.Simulation { return newSimulation() },
 }
