@@ -19,7 +19,7 @@ import (
 // seed's flight: their squared sizes add.
 type strays struct {
 	places []geom.Point // by juvenile: of the mother
-	chance []float64 // by juvenile: P(G | unmapped mother)
+	chance []float64    // by juvenile: P(G | unmapped mother)
 
 	first, father []int32 // juvenile i may have the fathers from first[i] to first[i+1]
 	odds          []float64
