@@ -35,6 +35,6 @@ stages:
     predict:
       corner: [0, 0, 70, 140]
   with_60: {<<: *fit, environment: maps_60}
-  with_15: {<<: *fit, environment: maps_15}
+  with_15: {<<: *fit, environment: maps_15, draws: 1200}    # so few samples leave the effect vague, and slow to explore
 
   summary: {kind: summary, title: Soil samples and the error of a prediction, of: [with_15, with_60, with_240]}
