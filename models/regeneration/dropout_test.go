@@ -40,7 +40,7 @@ func degradedStand() (Config, Data) {
 
 func TestDropoutIsSampledFromItsPosterior(t *testing.T) {
 	c, d := degradedStand()
-	weighed(t, c, d, nil, 20000, "seed_mean_distance", "genotyping_error[L1]", "juvenile_dropout[L1]", "juvenile_dropout[L2]", "dropout_power")
+	weighed(t, c, d, nil, 60000, "seed_mean_distance", "genotyping_error[L1]", "juvenile_dropout[L1]", "juvenile_dropout[L2]", "dropout_power")
 }
 
 func TestAChainWithDropoutResumes(t *testing.T) {
