@@ -117,6 +117,10 @@ func TestEveryExtensionRecoversItsTruth(t *testing.T) {
 	}
 }
 
+func unmappedMothers(s Stand) float64 {
+	return float64(len(slices.DeleteFunc(slices.Clone(s.Mother), func(mother int) bool { return mother >= 0 })))
+}
+
 // In the published model, the mapped mate of an outside mother passes for the mother.
 func TestOutsideMothersWithMappedMatesAreCounted(t *testing.T) {
 	testkit.Slow(t)
@@ -131,7 +135,7 @@ func TestOutsideMothersWithMappedMatesAreCounted(t *testing.T) {
 			immigration, _ := must(Fit(t.Context(), c, dataOf(design, stand), nil)).Find("seed_immigration")
 			return immigration.Mean * float64(len(stand.Mother))
 		}
-		truth += float64(len(slices.DeleteFunc(slices.Clone(stand.Mother), func(mother int) bool { return mother >= 0 })))
+		truth += unmappedMothers(stand)
 		published, estimated = published+count(false), estimated+count(true)
 	}
 	testkit.Near(t, "juveniles of outside mothers, as a share of the truth", estimated/truth, 1, 0.08)
@@ -145,9 +149,8 @@ func TestMissedMothersDoNotLengthenDispersal(t *testing.T) {
 	stand, r := variant{func(d *Design) { d.Unsampled = 0.25 }, func(c *Config, _ *Data, _ Stand) { c.Unsampled.Estimate = true }}.run(t)
 	seed, _ := r.Find("seed_mean_distance")
 	immigration, _ := r.Find("seed_immigration")
-	strays := len(slices.DeleteFunc(slices.Clone(stand.Mother), func(mother int) bool { return mother >= 0 }))
 	testkit.Near(t, "seed distance", seed.Mean, 30, 3)
-	testkit.Near(t, "unmapped mothers", immigration.Mean, float64(strays)/float64(len(stand.Mother)), 0.04)
+	testkit.Near(t, "unmapped mothers", immigration.Mean, unmappedMothers(stand)/float64(len(stand.Mother)), 0.04)
 	totals := make([]float64, len(stand.Mother))
 	for _, p := range r.Parentage {
 		totals[p.Juvenile] += p.Probability

@@ -163,16 +163,19 @@ func (s *sampler) move(k int) error {
 	if len(b.coordinates) == 0 {
 		return nil
 	}
-	n := s.Samplers[k]
+	n, part, target := s.Samplers[k], b.gather(s.X), s.target(b, s.X)
 	for range s.steps(k) {
-		windows, part := len(n.Windows), b.gather(s.X)
-		if _, err := n.Step(s.target(b, s.X), part, s.Stream); err != nil {
+		windows := len(n.Windows)
+		if _, err := n.Step(target, part, s.Stream); err != nil {
 			return err
 		}
 		if b.scatter(s.X, part); windows == 0 {
 			continue
 		}
-		s.Guesses[k].learn(b, s.X, len(n.Windows) < windows)
+		windowEnds := len(n.Windows) < windows
+		if s.Guesses[k].learn(b, s.X, windowEnds); windowEnds { // the pulls and the coordinates have changed
+			part, target = b.gather(s.X), s.target(b, s.X)
+		}
 		if len(n.Windows) == 0 && len(b.coordinates) > len(b.withPrior) {
 			for i := range b.withPrior {
 				n.Metric.Scales[i] *= stride

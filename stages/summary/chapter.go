@@ -94,7 +94,7 @@ func rhatText(rhat float64) string {
 func essText(ess float64) string {
 	whole := math.RoundToEven(ess)
 	if whole == stage.GoodESS || whole == stage.FailingESS {
-		whole = math.Min(whole, math.Floor(ess))
+		whole = math.Floor(ess)
 	}
 	return report.Number(whole)
 }
