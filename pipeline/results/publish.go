@@ -2,6 +2,7 @@ package results
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -61,32 +62,51 @@ func (f Folder) Publish(ctx context.Context, outcomes []*pipeline.Outcome) (*Pub
 	if err != nil {
 		return nil, err
 	}
-	stages := f.describe(outcomes)
-	names := slices.Sorted(maps.Keys(stages))
-	parts, failures, same := make([]Publication, len(names)), make([]error, len(names)), make([]bool, len(names))
-	parallel.Each(len(names), func(i int) {
-		old, now := manifest.Stages[names[i]], stages[names[i]]
-		failures[i], same[i] = f.publishStage(&parts[i], names[i], old, now), old.equal(now)
-	})
-	for i, name := range names {
-		if failures[i] != nil {
-			return nil, failures[i]
-		}
-		p.Files, p.SetAside = append(p.Files, parts[i].Files...), append(p.SetAside, parts[i].SetAside...)
-		manifest.Stages[name] = stages[name]
-	}
-	removeLeftovers(f.Dir)
-	if err := f.saveRoot(manifest); err != nil {
+	if err := f.clearUp(manifest); err != nil {
 		return nil, err
 	}
-	if manifest.encoded != nil && !slices.Contains(same, false) {
-		return p, nil
+	stages := f.describe(outcomes)
+	if err := f.publishStages(p, manifest.Stages, stages); err != nil {
+		return nil, err
+	}
+	if err := f.record(manifest, stages); err != nil {
+		return nil, err
+	}
+	return p, f.forgetPending()
+}
+
+func (f Folder) publishStages(p *Publication, old, now map[string]Stage) error {
+	names := slices.Sorted(maps.Keys(now))
+	transfers := make([][]transfer, len(names))
+	parallel.Each(len(names), func(i int) { transfers[i] = f.transfersFor(names[i], now[names[i]]) })
+	if err := f.notePending(slices.Concat(transfers...)); err != nil {
+		return err
+	}
+	parts, failures := make([]Publication, len(names)), make([]error, len(names))
+	parallel.Each(len(names), func(i int) {
+		failures[i] = f.publishStage(&parts[i], names[i], old[names[i]], now[names[i]], transfers[i])
+	})
+	for _, part := range parts {
+		p.Files, p.SetAside = append(p.Files, part.Files...), append(p.SetAside, part.SetAside...)
+	}
+	return cmp.Or(failures...)
+}
+
+// record enters the stages in the manifest, and tells the store that the folder shows them.
+func (f Folder) record(manifest *Manifest, stages map[string]Stage) error {
+	changed := manifest.encoded == nil
+	for name, stage := range stages {
+		changed = changed || !manifest.Stages[name].equal(stage)
+		manifest.Stages[name] = stage
+	}
+	if err := f.saveRoot(manifest); err != nil || !changed {
+		return err
 	}
 	encoded, err := json.MarshalIndent(manifest, "", "  ")
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return p, WriteIfChanged(filepath.Join(f.Dir, manifestName), append(encoded, '\n'))
+	return WriteIfChanged(filepath.Join(f.Dir, manifestName), append(encoded, '\n'))
 }
 
 // describe gives the manifest's entry for each stage whose publishing task has a result.
@@ -131,51 +151,61 @@ func filesOf(record *pipeline.Record) map[string]File {
 // Outdated lists the finished stages whose files in the folder are missing or not the current ones.
 func (f Folder) Outdated(outcomes []*pipeline.Outcome) (stages []string) {
 	for name, stage := range f.describe(outcomes) {
-		for file, want := range stage.Files {
-			if !holds(filepath.Join(f.Dir, name, file), want.Digest) {
-				stages = append(stages, name)
-				break
-			}
+		if len(f.transfersFor(name, stage)) > 0 {
+			stages = append(stages, name)
 		}
 	}
 	slices.Sort(stages)
 	return stages
 }
 
-func (f Folder) publishStage(p *Publication, name string, old, now Stage) error {
-	dirs := map[string]bool{}
-	for _, file := range slices.Sorted(maps.Keys(now.Files)) {
-		path := filepath.Join(f.Dir, name, file)
-		if p.Files = append(p.Files, path); holds(path, now.Files[file].Digest) {
-			continue
+// transfersFor lists the stage's files that the folder lacks, or holds with other content.
+func (f Folder) transfersFor(name string, stage Stage) (transfers []transfer) {
+	for _, file := range slices.Sorted(maps.Keys(stage.Files)) {
+		if want := stage.Files[file].Object; !holds(filepath.Join(f.Dir, name, file), want.Digest) {
+			transfers = append(transfers, transfer{name, file, want})
 		}
-		dirs[filepath.Dir(path)] = true // a killed copy leaves its file out of date
-		if err := f.makeWay(p, path, old.Files[file].Digest); err != nil {
+	}
+	return transfers
+}
+
+func (f Folder) publishStage(p *Publication, name string, old, now Stage, transfers []transfer) error {
+	for _, file := range slices.Sorted(maps.Keys(now.Files)) {
+		p.Files = append(p.Files, filepath.Join(f.Dir, name, file))
+	}
+	for _, t := range transfers {
+		path := filepath.Join(f.Dir, name, t.File)
+		if err := f.makeWay(p, path, old.Files[t.File].Digest); err != nil {
 			return err
 		}
-		if err := f.copyOut(now.Files[file].Object, path); err != nil {
+		if err := f.copyOut(t.Object, path); err != nil {
 			return err
 		}
 	}
 	for file, was := range old.Files {
-		_, current := now.Files[file]
-		if path := filepath.Join(f.Dir, name, file); !current && filepath.IsLocal(file) && holds(path, was.Digest) {
+		if _, current := now.Files[file]; current || !filepath.IsLocal(file) {
+			continue
+		}
+		path := filepath.Join(f.Dir, name, file)
+		if found, err := store.MeasureFile(path); err == nil && f.isOurs(found, was.Digest) {
 			if err := os.Remove(path); err != nil {
 				return err
 			}
 		}
 	}
-	for dir := range dirs {
-		removeLeftovers(dir)
-	}
 	return nil
 }
 
-// makeWay renames the file at path, unless it is ours: the one that we last
-// published there, or one that the cache holds.
+// isOurs reports whether a file is the one that the manifest says we published, or one that the
+// cache holds, as it does if a run was killed before it wrote the manifest.
+func (f Folder) isOurs(found store.Object, published store.Digest) bool {
+	return found.Digest == published || f.Store.Check(found) == nil
+}
+
+// makeWay renames the file at path, unless it is ours.
 func (f Folder) makeWay(p *Publication, path string, published store.Digest) error {
 	found, err := store.MeasureFile(path)
-	if errors.Is(err, fs.ErrNotExist) || err == nil && (found.Digest == published || f.Store.Check(found) == nil) {
+	if errors.Is(err, fs.ErrNotExist) || err == nil && f.isOurs(found, published) {
 		return nil
 	}
 	if err != nil {
@@ -201,16 +231,6 @@ func (f Folder) copyOut(object store.Object, path string) error {
 func holds(path string, digest store.Digest) bool {
 	found, err := store.MeasureFile(path)
 	return err == nil && found.Digest == digest
-}
-
-// removeLeftovers clears up after a killed Publish; the folder's lock rules out a live one.
-func removeLeftovers(dir string) {
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if safefile.IsLeftover(entry.Name()) {
-			_ = os.Remove(filepath.Join(dir, entry.Name()))
-		}
-	}
 }
 
 // WriteIfChanged leaves a file that already holds content, and its time, alone.
