@@ -58,6 +58,14 @@ func firstBroken(rules []rule) error {
 	return nil
 }
 
+// rateRules puts one rule to every kind of rate.
+func rateRules(c *Config, broken func(Rate) bool, problem, remedy string) (rules []rule) {
+	for _, k := range rateKinds {
+		rules = append(rules, rule{broken(k.given(c)), k.setting, problem, remedy})
+	}
+	return rules
+}
+
 func (r Rate) sound() bool {
 	for _, value := range r.ByLocus {
 		if !(value >= 0 && value < 1) {
@@ -72,12 +80,9 @@ func (c Config) Validate() error {
 	const needsBayes, needsFull = "remove it, or set method to bayes", "remove it or, if the juveniles were fully censused, set likelihood to full"
 	const share = "give a share that is at least 0 and below 1"
 	ml, known := c.MaximumLikelihood, c.withDefaults(Data{})
-	return firstBroken([]rule{
+	return firstBroken(append(rateRules(&c, func(r Rate) bool { return !r.sound() }, "this is not a share", share), []rule{
 		{!known.Seeds.known(), "seed_kernel", "there is no such kernel", "choose one of the six"},
 		{!known.Pollen.known(), "pollen_kernel", "there is no such kernel", "choose one of the six"},
-		{!c.Error.sound(), "genotyping_error", "this is not a share", share},
-		{!c.Null.sound(), "null_alleles", "this is not a share", share},
-		{!c.Dropout.sound(), "juvenile_dropout", "this is not a share", share},
 		{!c.Unsampled.sound(), "unsampled", "this is not a share", share},
 		{c.Selfing == SelfingKernel && (c.RandomFathers || !kernel.Family(known.Pollen).FiniteAtZero()), "selfing",
 			"selfing cannot follow a pollen kernel that has no density at distance zero", "set selfing to free or none"},
@@ -95,7 +100,7 @@ func (c Config) Validate() error {
 			"without immigration, adults outside the window play no part", "remove outside_density or immigration"},
 		{c.OutsideDensity != nil && !(*c.OutsideDensity > 0 || *c.OutsideDensity == 0 && !c.EstimateOutside), "outside_density",
 			"this is not a density", "give the number of adults per unit of area"},
-	})
+	}...))
 }
 
 func checkStand(c Config, d Data) error {
@@ -194,12 +199,9 @@ func checkGenetics(c Config, d Data, m markers) error {
 		return nil
 	}
 	const remedy = "remove it, or give both tables the same variable loci"
-	return firstBroken([]rule{
+	return firstBroken(append([]rule{
 		{c.Conditional && d.Mothers == nil || len(dispersed(c, d)) == 0, "likelihood",
 			"the conditional likelihood rests on genotypes, and the two tables share no variable locus", "give genotypes, or set likelihood to full"},
 		{c.FatherEffects || len(d.MaleFecundity) > 0, "male_fecundity", "male fecundity cannot be estimated without genotypes", remedy},
-		{c.Error.Estimate, "genotyping_error", "there are no genotypes", remedy},
-		{c.Null.Estimate, "null_alleles", "there are no genotypes", remedy},
-		{c.Dropout.Estimate, "juvenile_dropout", "there are no genotypes", remedy},
-	})
+	}, rateRules(&c, func(r Rate) bool { return r.Estimate }, "there are no genotypes", remedy)...))
 }

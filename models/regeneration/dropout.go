@@ -16,7 +16,7 @@ var dropoutPowerPrior = space.Prior{Mean: math.Log(0.3), SD: 1.5}
 
 // tieDropoutToFailures lets the loci whose dropout is estimated lose more alleles
 // in the juveniles that failed at more loci, if some failed at more than others.
-func (m *markers) tieDropoutToFailures(dropout Rate, juveniles int) {
+func (m *markers) tieDropoutToFailures(c *Config, juveniles int) {
 	nuclear, called := 0.0, make([]float64, juveniles)
 	for l, locus := range m.loci {
 		if locus.Inheritance != mendel.Nuclear {
@@ -28,7 +28,7 @@ func (m *markers) tieDropoutToFailures(dropout Rate, juveniles int) {
 				called[i]++
 			}
 		}
-		if _, fixed := dropout.ByLocus[m.names[l]]; dropout.Estimate && !fixed {
+		if _, estimated := dropoutKind.at(c, m.names[l], locus); estimated {
 			m.tied = append(m.tied, l)
 		}
 	}

@@ -55,7 +55,7 @@ func newMarkers(c Config, d Data) (m markers, err error) {
 		m.names, m.loci = append(m.names, adults.Name), append(m.loci, locus)
 		m.warnings = append(m.warnings, shiftWarnings(adults, aligned.B.Loci[l])...)
 	}
-	m.tieDropoutToFailures(c.Dropout, len(d.Juveniles.Positions))
+	m.tieDropoutToFailures(&c, len(d.Juveniles.Positions))
 	if len(constant) > 0 {
 		m.warnings = append(m.warnings, warn("constant_loci", "The loci %s have a single allele or none, so they are left out.", fault.List(constant)))
 	}

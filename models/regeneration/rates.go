@@ -30,10 +30,12 @@ var rateKinds = []rateKind{
 		setting: "null_alleles", parameter: "null_frequency", nuclearOnly: true, prior: space.Prior{Mean: special.Logit(0.02), SD: 1.5}, start: 0.05,
 		given: func(c *Config) Rate { return c.Null }, in: func(r *mendel.Rates) *float64 { return &r.Null },
 	},
-	{
-		setting: "juvenile_dropout", parameter: "juvenile_dropout", nuclearOnly: true, prior: space.Prior{Mean: special.Logit(0.02), SD: 1.5}, start: 0.05,
-		given: func(c *Config) Rate { return c.Dropout }, in: func(r *mendel.Rates) *float64 { return &r.Dropout },
-	},
+	dropoutKind,
+}
+
+var dropoutKind = rateKind{
+	setting: "juvenile_dropout", parameter: "juvenile_dropout", nuclearOnly: true, prior: space.Prior{Mean: special.Logit(0.02), SD: 1.5}, start: 0.05,
+	given: func(c *Config) Rate { return c.Dropout }, in: func(r *mendel.Rates) *float64 { return &r.Dropout },
 }
 
 // at returns a locus's rate, and whether that is only the start of an estimate.
