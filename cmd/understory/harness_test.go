@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"os/exec"
@@ -19,6 +18,7 @@ import (
 	"time"
 
 	"understory/internal/safefile"
+	"understory/internal/testkit"
 )
 
 // With commandVariable set, the test binary is the command itself, toy kinds
@@ -134,17 +134,7 @@ func (s study) invoke(command string, args ...string) reply {
 // results gives the content of every file that users see, by its path in the results folder.
 func (s study) results() map[string]string {
 	s.t.Helper()
-	files := map[string]string{}
-	s.must(fs.WalkDir(os.DirFS(s.path("results")), ".", func(path string, entry fs.DirEntry, err error) error {
-		switch {
-		case path == ".cache":
-			return fs.SkipDir
-		case err == nil && !entry.IsDir() && path != ".lock":
-			files[path] = s.read(filepath.Join("results", path))
-		}
-		return err
-	}))
-	return files
+	return testkit.Files(s.t, s.path("results"), ".cache", ".lock")
 }
 
 func (s study) wantResults(want map[string]string) {

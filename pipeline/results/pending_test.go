@@ -2,7 +2,6 @@ package results
 
 import (
 	"io"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -10,6 +9,7 @@ import (
 	"testing"
 
 	"understory/internal/safefile"
+	"understory/internal/testkit"
 )
 
 // edition is one run of the stage: its content, and the names of its tables.
@@ -39,20 +39,6 @@ func copyOf(t *testing.T, f Folder) Folder {
 	return copied
 }
 
-func contentsOf(t *testing.T, f Folder) map[string]string {
-	t.Helper()
-	files := map[string]string{}
-	must(t, fs.WalkDir(os.DirFS(f.Dir), ".", func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() {
-			return err
-		}
-		content, err := os.ReadFile(filepath.Join(f.Dir, path))
-		files[path] = string(content)
-		return err
-	}))
-	return files
-}
-
 func TestARunLeavesNoTraceOfKilledOnes(t *testing.T) {
 	editions := []edition{{"first", []string{"a"}}, {"second", []string{"a", "deep/b"}}, {"third", nil}}
 	f := newFolder(t)
@@ -60,7 +46,7 @@ func TestARunLeavesNoTraceOfKilledOnes(t *testing.T) {
 	for _, e := range editions {
 		clean := Folder{Dir: t.TempDir(), Store: f.Store}
 		publish(t, clean, e.content, e.tables...)
-		want = append(want, contentsOf(t, clean))
+		want = append(want, testkit.Files(t, clean.Dir))
 	}
 	publish(t, f, editions[0].content, editions[0].tables...)
 	killed := killedCopies(t, f, editions[1])
@@ -74,7 +60,7 @@ func TestARunLeavesNoTraceOfKilledOnes(t *testing.T) {
 		for i, e := range editions {
 			next := copyOf(t, left)
 			publish(t, next, e.content, e.tables...)
-			if got := contentsOf(t, next); !maps.Equal(got, want[i]) {
+			if got := testkit.Files(t, next.Dir); !maps.Equal(got, want[i]) {
 				t.Errorf("kill %d, then the %s edition: the folder holds %q", moment, e.content, slices.Sorted(maps.Keys(got)))
 			}
 		}
@@ -106,10 +92,10 @@ func TestClearingUpSparesWhatIsNotOurs(t *testing.T) {
 func TestADamagedListOfPendingCopiesStopsNoRun(t *testing.T) {
 	f := newFolder(t)
 	publish(t, f, "first", "a")
-	want := contentsOf(t, f)
+	want := testkit.Files(t, f.Dir)
 	must(t, os.WriteFile(filepath.Join(f.Dir, pendingName), []byte(`[{"sta`), 0o666))
 	publish(t, f, "first", "a")
-	if got := contentsOf(t, f); !maps.Equal(got, want) {
+	if got := testkit.Files(t, f.Dir); !maps.Equal(got, want) {
 		t.Errorf("the folder holds %q", slices.Sorted(maps.Keys(got)))
 	}
 }
